@@ -76,13 +76,13 @@ def book_replicates(cell: Cell) -> int:
     Examples
     --------
     >>> sum(book_replicates(cell) for cell in paper_cells() if cell.study == 2)
-    152500
+    225000
     """
     if cell.study == 1:
         if cell.p == 200 or is_figure_3(cell):
             return PAPER_REPLICATES
         return 200 if cell.p == 2000 else 50
-    if cell.noise != "gaussian" or cell.n == 200:
+    if cell.noise != "gaussian":
         return 50
-    in_figures = cell.gamma == 1 and cell.design in ("orthogonal", "empirical")
-    return 200 if in_figures else 75
+    in_figures = (cell.n, cell.gamma) == (100, 1) and cell.design in ("orthogonal", "empirical")
+    return PAPER_REPLICATES if in_figures else 100
