@@ -19,7 +19,7 @@ from dflib.risk.noise import noise_ceiling, noise_fit
 #: With fewer residual degrees of freedom, the estimate of σ can be out by a factor of two.
 FEW_RESIDUALS = 5
 #: A ceiling below this share of the lasso's estimate of σ shows a signal that the lasso misses.
-AGREEMENT = 0.8
+AGREEMENT = 0.75
 #: An RSS below this share of ‖y‖² is rounding error.
 EXACT = 1e-24
 
@@ -57,8 +57,11 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
     @abstractmethod
     def _curve(self, path: Any, sigma: float, lam: ArrayLike | None) -> Estimate: ...
 
+    def _tune(self, path: Any, sigma: float, curve: Estimate) -> Estimate:
+        return minimum(curve)
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Compute one path, estimate the risk along it, and keep the fit with the least."""
+        """Compute one path, estimate the risk along it, and choose a fit by it."""
         self.__dict__.pop("coef_", None)  # if this fit fails, the last must not serve its columns
         check_numbers(X, "X")
         check_numbers(y, "y")
@@ -84,6 +87,10 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
         # Each unpenalised term fits its own coordinate exactly, at a risk of σ².
         self.df_ = float(best.df + reduced.fixed)
         self.risk_ = float(best.risk + reduced.fixed * sigma**2)
+        self._chosen = int(np.count_nonzero(curve.lam > best.lam))
+        if best.lam not in curve.lam:
+            parts = zip(curve, best, strict=True)
+            curve = Estimate(*(np.insert(part, self._chosen, value) for part, value in parts))
         self._kept, self._sd = reduced.kept, reduced.norms[:-1] / np.sqrt(len(rows))
         self._columns = {
             "lam": curve.lam,
@@ -104,17 +111,19 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
         return validate_data(self, X, dtype=np.float64, reset=False) @ self.coef_ + self.intercept_
 
     def path_table(self, every_lam: bool = False) -> pd.DataFrame:
-        """One row for each model on the path, at the λ that gives it the least score.
+        """One row for each model on the path, at its best λ or, for the chosen one, at ``lam_``.
 
         The columns are ``lam``, ``phi``, ``size`` (without the intercept), ``search_df``, ``df``
-        (with it), ``risk`` and ``score``, which is what tuning minimises: the risk plus any
-        margin. With ``every_lam``, there is a row for each λ that was tried.
+        (with it), ``risk``, ``score`` (the risk plus any margin, which tuning goes by) and
+        ``chosen``. With ``every_lam``, the rows trace the whole curve.
         """
         check_is_fitted(self, "coef_")
         table = pd.DataFrame(self._columns)
+        table["chosen"] = table.index == self._chosen
         if every_lam:
             return table
-        return table.loc[table["score"].groupby(self._segments).idxmin()].reset_index(drop=True)
+        rows = table["score"].mask(table["chosen"], -np.inf).groupby(self._segments).idxmin()
+        return table.loc[rows].reset_index(drop=True)
 
     def coef_table(self) -> pd.DataFrame:
         """One row for each chosen predictor, by name, with the largest effects first.
@@ -148,7 +157,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
             return 0.0
         sigma, segment = noise_fit(lasso, self.sigma or "guarded")
         free = lasso.n_samples - lasso.dims[segment]
-        ceiling = np.inf if self.sigma else noise_ceiling(reduced.X, reduced.y)
+        ceiling = np.inf if self.sigma else noise_ceiling(reduced.X, reduced.y, lasso)
         if lasso is path and _at_early_end(path, segment):
             _warn(
                 "sigma is estimated at the end of the computed path, and may be too large; "
@@ -181,6 +190,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
             return _noiseless(path, lam)
 
         curve = curve_at(None)
+        tuned = self._tune(path, sigma or 1.0, curve)  # checks the parameters, even if unused
         if self.lam is not None:
             if between(self.lam, "lam", 0, np.inf) < path.lam_min:
                 raise ValueError(
@@ -188,15 +198,15 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                     f"{path.lam_min:g}; pass {self._longer}"
                 )
             return curve, minimum(curve_at([self.lam]))
-        best = minimum(curve)
-        if _at_early_end(path, int(path.segment(best.lam))):
+        least = minimum(curve)
+        if _at_early_end(path, int(path.segment(least.lam))):
             _warn(f"the least risk is at the end of the computed path; pass {self._longer}.")
-        elif best.dim == path.n_samples and best.phi * best.lam == 0:
+        elif least.dim == path.n_samples and least.phi * least.lam == 0:
             _warn(
                 "the least risk is at the end of the path, where the fit copies y; "
                 "unless y has almost no noise, pass a larger sigma=."
             )
-        return curve, best
+        return curve, tuned if sigma else least
 
 
 def _at_early_end(path: Path, segment: int) -> bool:

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from dflib._regressor import PathRegressor
 from dflib._regressor import TuningWarning as TuningWarning
 from dflib.paths import LassoPath, Path, SubsetPath, best_subset_path, lasso_path
-from dflib.risk.estimate import INSIDE, MARGIN, Estimate, risk_curve
+from dflib.risk.estimate import INSIDE, Estimate, risk_curve
+from dflib.risk.relaxed import MARGIN, TEMPERATURE, tune_relaxed
 
 
 class LassoOLS(PathRegressor):
@@ -61,7 +62,7 @@ class LassoOLS(PathRegressor):
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
     >>> model = LassoOLS(keep=["age"]).fit(X, y)
     >>> X.columns[model.support_].tolist()
-    ['age', 'sex', 'bmi', 'bp', 's1', 's2', 's4', 's5', 's6']
+    ['age', 'sex', 'bmi', 'bp', 's1', 's3', 's5', 's6']
     """
 
     def __init__(
@@ -92,7 +93,7 @@ class RelaxedLasso(PathRegressor):
     The fit is ``phi`` times the lasso plus ``1 - phi`` times :class:`LassoOLS`, and one path
     tunes both λ and phi. Try this estimator first, in the place of ``LassoCV``.
 
-    It minimises the estimated error at the observed rows of X, for independent noise of equal
+    It goes by the estimated error at the observed rows of X, for independent noise of equal
     variance. :class:`LassoOLS` says when cross-validation is the better tool, and describes the
     attributes and the other parameters.
 
@@ -102,14 +103,18 @@ class RelaxedLasso(PathRegressor):
         Fixes phi: 1 is the lasso and 0 is lasso-OLS. ``None`` tunes it.
     margin : float
         How strongly small and shrunken fits are favoured, against the luck that the least of many
-        estimates has: see :func:`~dflib.risk.risk_curve`. With 0 the risk estimate alone decides.
+        estimates has: see :func:`~dflib.risk.risk_curve`.
+    temperature : float
+        The choice is the centre of the λ whose score is within about this many σ² of the least:
+        see :func:`~dflib.risk.tune_relaxed`. Pass 0 if you expect a few strong predictors and
+        nothing else. With this and ``margin`` at 0, the least risk estimate wins.
 
     Examples
     --------
     >>> from sklearn.datasets import load_diabetes
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
     >>> RelaxedLasso().fit(X, y).coef_table()["coef"].round(1).head(3).to_dict()
-    {'bmi': 5.6, 's5': 46.9, 'bp': 1.0}
+    {'s5': 48.6, 'bmi': 5.7, 'bp': 1.1}
     """
 
     def __init__(
@@ -122,11 +127,13 @@ class RelaxedLasso(PathRegressor):
         lam: float | None = None,
         phi: float | None = None,
         margin: float = MARGIN,
+        temperature: float = TEMPERATURE,
         lam_min_ratio: float = 0.0,
     ) -> None:
         super().__init__(sigma, fit_intercept, standardize, keep, lam)
         self.phi = phi
         self.margin = margin
+        self.temperature = temperature
         self.lam_min_ratio = lam_min_ratio
 
     def _path(self, X: NDArray, y: NDArray) -> LassoPath:
@@ -135,6 +142,11 @@ class RelaxedLasso(PathRegressor):
     def _curve(self, path: LassoPath, sigma: float, lam: ArrayLike | None) -> Estimate:
         return risk_curve(
             path, sigma, phi=self.phi, correction="sharp", lam=lam, margin=self.margin
+        )
+
+    def _tune(self, path: LassoPath, sigma: float, curve: Estimate) -> Estimate:
+        return tune_relaxed(
+            path, sigma, phi=self.phi, margin=self.margin, temperature=self.temperature
         )
 
 

@@ -76,14 +76,14 @@ def test_no_lam_of_a_fine_grid_does_better_than_tune(find, correction):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_tune_relaxed_minimises_the_risk_plus_one_margin(seed):
+def test_at_no_temperature_tune_relaxed_minimises_the_risk_plus_one_margin(seed):
     X, y = problem(seed, 25, 60)
     path, lam = lasso_path(X, y), np.geomspace(1e-3, 20, 1000)
 
     def score(lam, phi):
         return from_residuals(X, y, path, lam, phi, search_df(path, lam, SIGMA), margin=1)
 
-    best = tune_relaxed(path, SIGMA)
+    best = tune_relaxed(path, SIGMA, temperature=0)
     assert best.score == pytest.approx(score(best.lam, float(best.phi)), abs=1e-6)
     assert best.score <= min(score(lam, phi).min() for phi in np.linspace(0, 1, 11)) + 0.01
 

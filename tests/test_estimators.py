@@ -23,10 +23,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 EACH = pytest.mark.parametrize("kind", [LassoOLS, RelaxedLasso, BestSubset])
 
 
-def problem(seed=0, n=60, p=8):
+def problem(seed=0, n=60, p=8, noise=0.5):
     rng = np.random.default_rng(seed)
     X = rng.standard_normal((n, p)) + 0.5 * rng.standard_normal((n, 1))
-    y = 7 + X[:, :3] @ [2, -1.5, 1] + 0.5 * rng.standard_normal(n)
+    y = 7 + X[:, :3] @ [2, -1.5, 1] + noise * rng.standard_normal(n)
     return pd.DataFrame(X * np.geomspace(0.5, 20, p) + 3).add_prefix("c"), y
 
 
@@ -121,13 +121,33 @@ def test_the_risk_follows_from_the_residuals_and_the_tables_agree(kind):
     rss = np.sum((y - model.predict(X)) ** 2)
     assert model.risk_ == pytest.approx(rss + model.sigma_**2 * (2 * model.df_ - 60))
     table, chosen = model.path_table(), model.coef_table()
-    best = table.loc[table["score"].idxmin()]
+    assert kind is RelaxedLasso or table["score"].idxmin() == table["chosen"].idxmax()
     expected = [model.lam_, model.df_, model.risk_, model.support_.sum()]
-    assert_allclose(best[["lam", "df", "risk", "size"]], expected)
+    assert_allclose(table.loc[table["chosen"], ["lam", "df", "risk", "size"]], [expected])
     assert_allclose(table["df"], 1 + table["size"] + table["search_df"])
     assert table["lam"].is_monotonic_decreasing and len(model.path_table(True)) > len(table)
     assert chosen.index[:3].tolist() == ["c0", "c1", "c2"]
     assert_allclose(chosen["per_sd"], chosen["coef"] * X.std(ddof=0)[chosen.index])
+
+
+@EACH
+def test_passing_the_chosen_lam_gives_the_same_fit(kind):
+    X, y = problem(noise=3.0)
+    tuned = kind().fit(X, y)
+    assert_allclose(kind(lam=tuned.lam_).fit(X, y).coef_, tuned.coef_)
+
+
+@pytest.mark.parametrize("lam", [0.0, 0.7, 1e9])
+def test_a_fixed_lam_is_the_chosen_row_of_the_table(lam):
+    model = RelaxedLasso(lam=lam).fit(*problem())
+    for table in (model.path_table(), model.path_table(every_lam=True)):
+        assert table.loc[table["chosen"], "lam"].tolist() == [lam]
+        assert table["lam"].is_monotonic_decreasing
+
+
+def test_with_no_margin_and_no_temperature_the_least_risk_wins():
+    model = RelaxedLasso(margin=0, temperature=0).fit(*problem())
+    assert model.risk_ == model.path_table(every_lam=True)["risk"].min()
 
 
 @EACH

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import null_space
 
 from dflib import best_subset_path, estimate_sigma, lasso_path, noise_level
 from dflib.risk import noise_ceiling
+from dflib.study.designs import draw_design, paper_beta
 
 SIGMA = 0.3
 
@@ -15,7 +17,7 @@ def problem(seed, n, p, size):
     return X, X[:, :size].sum(axis=1) + SIGMA * rng.standard_normal(n)
 
 
-@pytest.mark.parametrize(("rule", "guard"), [("gcv", 0), ("guarded", 2)])
+@pytest.mark.parametrize(("rule", "guard"), [("gcv", 0), ("guarded", 2.5)])
 @pytest.mark.parametrize("shape", [(40, 15), (30, 30), (30, 90)])
 def test_noise_level_matches_a_search_over_residuals(rule, guard, shape):
     for seed in range(8):
@@ -40,8 +42,43 @@ def test_the_ceiling_matches_a_dense_likelihood(shape):
         tau2 = y @ np.linalg.solve(covariance, y) / n
         fits.append((-np.linalg.slogdet(tau2 * covariance)[1] / 2, np.sqrt(theta * tau2)))
     likelihood, sigma = np.transpose(fits)
-    expected = sigma[likelihood >= likelihood.max() - 1].max()
+    expected = sigma[likelihood >= likelihood.max() - 0.5].max()
     assert noise_ceiling(X, y) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("shape", [(40, 8), (40, 40), (40, 120)])
+def test_a_path_takes_the_strong_columns_out_of_the_ceiling(shape):
+    X, y = problem(1, *shape, 0)
+    y = y + X[:, :3] @ [30, -20, 20]
+    path, (n, p) = lasso_path(X, y), shape
+
+    def price(columns):
+        residual = y - X[:, columns] @ np.linalg.lstsq(X[:, columns], y, rcond=None)[0]
+        return n * np.log(residual @ residual) + 2 * np.log(p) * len(columns)
+
+    strong = min((s for s in map(path.support, path.knots) if 0 < len(s) < n / 2), key=price)
+    assert {0, 1, 2} <= set(strong)
+    rest = null_space(X[:, strong].T).T
+    expected = noise_ceiling(rest @ np.delete(X, strong, axis=1), rest @ y)
+    assert noise_ceiling(X, y, path) == pytest.approx(expected, rel=1e-7)
+    assert noise_ceiling(X, y) != pytest.approx(expected, rel=0.01)
+
+
+def test_with_every_column_strong_the_ceiling_is_that_of_least_squares():
+    X, y = problem(1, 40, 3, 0)
+    X, y = np.hstack([X, X]), y + X @ [30, -20, 20]
+    rss = np.linalg.lstsq(X[:, :3], y, rcond=None)[1][0]
+    assert noise_ceiling(X, y, lasso_path(X, y)) == pytest.approx(np.sqrt(rss / 37))
+
+
+def test_strong_neighbouring_columns_do_not_pull_the_estimate_down():
+    rng, whole, default = np.random.default_rng(0), [], []
+    for _ in range(15):
+        X = draw_design("autoregressive", 160, 640, 0.7, rng)
+        y = X @ paper_beta(160, 640, 0.1, 0.9) + 0.1 * rng.standard_normal(160)
+        whole.append(noise_ceiling(X, y))
+        default.append(estimate_sigma(X, y))
+    assert np.median(whole) < 0.06 and np.median(default) == pytest.approx(0.1, rel=0.1)
 
 
 def test_the_default_survives_where_gcv_collapses():

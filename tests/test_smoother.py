@@ -32,11 +32,13 @@ def plain(path, q, lam, sigma):
     if sigma:
         gains = np.abs(np.diff(path.refit_rss))[knots]
         widths = np.minimum(widths, sigma / (2 * q * np.sqrt(gains)))
+    if sigma and q == 1:
+        widths *= min(1, max(0.5, path.n_samples * sigma**2 / path.rss(2 * path.lam_max)))
     return norm.pdf(np.log(lam)[:, None], x, widths).sum(axis=1) / q
 
 
 @PATHS
-@pytest.mark.parametrize("sigma", [None, 0.3])
+@pytest.mark.parametrize("sigma", [None, 0.3, 0.7, 3])
 @pytest.mark.parametrize("seed", range(4))
 def test_matches_a_plain_transcription(find, q, sigma, seed):
     path = find(*problem(seed))
@@ -66,24 +68,25 @@ def test_other_units_of_y_only_slide_the_curve(find, q):
 
 
 @PATHS
-def test_the_cap_is_half_the_sampling_spread_of_the_jump(find, q):
+def test_the_cap_follows_the_sampling_spread_of_the_jump(find, q):
     draws = 6 + 0.2 * np.random.default_rng(0).standard_normal(500)
     fits = [kernels(find([[1.0]], [y]), 0.2) for y in draws]
     spread = np.std([fit.centres[0] for fit in fits])
-    assert np.mean([fit.widths[0] for fit in fits]) == pytest.approx(spread / 2, rel=0.1)
+    cap = spread / 4 if q == 1 else spread / 2  # so strong a signal halves the lasso's again
+    assert np.mean([fit.widths[0] for fit in fits]) == pytest.approx(cap, rel=0.1)
 
 
 @pytest.mark.parametrize(
-    ("find", "n", "lam"), [(lasso_path, 100, 2.0), (best_subset_path, 12, 2.0)]
+    ("find", "n", "width"), [(lasso_path, 100, 0.25), (best_subset_path, 12, 0.5)]
 )
-def test_the_sharp_mean_is_the_blurred_cost_of_hard_thresholding(find, n, lam):
+def test_the_sharp_mean_is_the_blurred_cost_of_hard_thresholding(find, n, width):
     # Both threshold at 2, where each mean of 2 costs 2·φ_σ(0). Half the means are zero.
-    sigma, rng = 0.1, np.random.default_rng(2)
+    lam, sigma, rng = 2.0, 0.1, np.random.default_rng(2)
     Y = np.repeat([2.0, 0.0], n // 2) + sigma * rng.standard_normal((200, n))
     paths = [find(np.eye(n), y) for y in Y]
     sharp = [search_df(path, lam, sigma) for path in paths]
     assert np.mean(sharp) == pytest.approx(
-        n * norm.pdf(0, 0, sigma * 1.25**0.5), abs=4 * sem(sharp)
+        n * norm.pdf(0, 0, sigma * np.hypot(1, width)), abs=4 * sem(sharp)
     )
     assert np.mean([search_df(path, lam) for path in paths]) < np.mean(sharp) / 3
 

@@ -7,31 +7,40 @@ import pandas as pd
 import pytest
 
 from dflib.study.cells import paper_cells
-from dflib.study.folder import Folder, StudyError, claim, write_atomically
+from dflib.study.folder import FORMAT, StudyError, claim, write_atomically
 from dflib.study.replicate import RECORDS, run_replicates
 from dflib.study.summary import summarise
 
 CELL = paper_cells()[-1]
 
 
-@pytest.fixture
-def format_1(tmp_path):
-    """A copy of a folder that format 1 wrote; tests/data/study-format-1/README.md says how."""
-    return shutil.copytree(Path(__file__).parent / "data" / "study-format-1", tmp_path / "old")
+def stored_folder(version, tmp_path):
+    """A copy of a folder that this format wrote; tests/data/README.md says how."""
+    source = Path(__file__).parent / "data" / f"study-format-{version}"
+    return shutil.copytree(source, tmp_path / "old")
 
 
-def test_a_format_1_folder_opens_and_gives_its_table(format_1):
-    with claim(format_1, seed=0) as folder:
-        tables = summarise(folder.path)
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_folder_of_any_format_opens_and_gives_its_tables(version, tmp_path):
+    path = stored_folder(version, tmp_path)
+    tables = summarise(path)
     for name in ("study1.csv", "study2.csv"):
-        old = pd.read_csv(format_1 / name)  # rounded to four digits
+        old = pd.read_csv(path / name)  # rounded to four digits
         pd.testing.assert_frame_equal(tables[name][old.columns], old, check_dtype=False, rtol=5e-4)
 
 
-def test_replicates_still_mean_what_they_did_in_format_1(format_1):
+def test_an_older_format_is_not_added_to(tmp_path):
+    path = stored_folder(1, tmp_path)
+    before = {file.name: file.read_bytes() for file in path.iterdir()}
+    with pytest.raises(StudyError, match="run with format 1, not"), claim(path, seed=0):
+        pass
+    assert {file.name: file.read_bytes() for file in path.iterdir()} == before
+
+
+def test_replicates_still_mean_what_they_did_in_this_format(tmp_path):
     # If this fails, old and new replicates must not be mixed: raise FORMAT and run the study again.
-    folder = Folder(format_1)
-    cells = [cell for cell in paper_cells() if cell.key in folder.counts()]
+    with claim(stored_folder(FORMAT, tmp_path), seed=0) as folder:
+        cells = [cell for cell in paper_cells() if cell.key in folder.counts()]
     assert {cell.study for cell in cells} == {1, 2}
     for cell in cells:
         (old,) = folder.records(cell)
@@ -44,7 +53,7 @@ def test_replicates_still_mean_what_they_did_in_format_1(format_1):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("settings.json", '{"format": 2, "seed": 0, "matrix": null}', "has format 2"),
+        ("settings.json", '{"format": 99, "seed": 0, "matrix": null}', "has format 99"),
         ("settings.json", '{"format": 1, "se', "not a study's settings"),
         ("settings.json", "[]", "not a study's settings"),
         ("thesis.tex", "", "neither an empty folder nor a study's"),

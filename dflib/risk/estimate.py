@@ -16,8 +16,6 @@ INSIDE = 1e-9
 MOST_PER_SEGMENT = 32
 #: A kernel is spent this many bandwidths from its centre.
 REACH = 4.0
-#: The default margin of RelaxedLasso: see risk_curve.
-MARGIN = 1.0
 
 
 class Estimate(NamedTuple):
@@ -37,7 +35,11 @@ class Estimate(NamedTuple):
     search_df: NDArray[np.float64]  # already multiplied by 1 - phi
     df: NDArray[np.float64]  # dim + search_df
     risk: NDArray[np.float64]
-    score: NDArray[np.float64]  # what tuning minimises: the risk plus the margin, if any
+    score: NDArray[np.float64]  # what tuning goes by: the risk plus the margin, if any
+
+    def at(self, index: int | np.integer) -> "Estimate":
+        """One point of a curve."""
+        return Estimate(*(part[index] for part in self))
 
 
 def risk_estimate(
@@ -162,24 +164,9 @@ def tune(
     return minimum(risk_curve(path, sigma, phi=phi, correction=correction, lam=grid))
 
 
-def tune_relaxed(path: LassoPath, sigma: float) -> Estimate:
-    """The λ and phi that :class:`~dflib.RelaxedLasso` chooses on this path, by default.
-
-    Examples
-    --------
-    >>> import numpy as np, dflib
-    >>> path = dflib.lasso_path(np.eye(6), [9.0, -7.0, 0.9, -0.7, 0.4, 0.2])
-    >>> best = tune_relaxed(path, sigma=1.0)
-    >>> int(best.dim), round(float(best.phi), 2)
-    (2, 0.0)
-    """
-    return minimum(risk_curve(path, sigma, phi=None, correction="sharp", margin=MARGIN))
-
-
 def minimum(curve: Estimate) -> Estimate:
     """The point of a curve with the least score; the first of them if there are several."""
-    best = np.argmin(curve.score)
-    return Estimate(*(part[best] for part in curve))
+    return curve.at(np.argmin(curve.score))
 
 
 def _smoother(path: Path, sigma: float, correction: str, phi: float | None) -> Kernels:

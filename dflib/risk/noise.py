@@ -4,18 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
+from scipy.linalg import lapack, qr
 
 from dflib._validate import Array, as_design, as_vector
 from dflib.paths import LassoPath, lasso_path
 from dflib.paths._compile import kernel
 
 #: The guarded rule adds this many standard errors to log GCV.
-GUARD = 2.0
-#: The ceiling is the largest σ whose log-likelihood is within this of the greatest.
-LIKELIHOOD_DROP = 1.0
+GUARD = 2.5
+#: The ceiling's log-likelihood is this far below the greatest: one standard error.
+LIKELIHOOD_DROP = 0.5
 #: The ratios of noise variance to signal variance at which that likelihood is computed.
 NOISE_TO_SIGNAL = np.logspace(-4, 3, 225)
+#: What a projection leaves of X is rounding error, if it is below this share of X.
+SPANNED = 1e-10
 
 
 class Noise(NamedTuple):
@@ -41,13 +43,7 @@ def estimate_sigma(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) ->
     0.5
     """
     path = lasso_path(X, y) if path is None else path
-    level, ceiling = noise_level(path), noise_ceiling(X, y)
-    if (shape := np.shape(X)) != (path.n_samples, path.n_features):
-        raise ValueError(
-            f"path is for a {path.n_samples} by {path.n_features} design, "
-            f"but X is {shape[0]} by {shape[1]}"
-        )
-    return min(level, ceiling)
+    return min(noise_level(path), noise_ceiling(X, y, path))
 
 
 def noise_level(path: LassoPath, rule: str = "guarded") -> float:
@@ -60,7 +56,7 @@ def noise_level(path: LassoPath, rule: str = "guarded") -> float:
     rule
         ``"gcv"`` is the paper's: the fit minimises :math:`\mathrm{RSS} / (n - \dim)^2`. When p ≥ n
         that tends to be a fit near the end of the path, and the estimate is then far too small.
-        ``"guarded"`` minimises its logarithm plus two rough standard errors, each of them
+        ``"guarded"`` minimises its logarithm plus 2.5 rough standard errors, each of them
         :math:`2\sqrt{\dim} / (n - \dim)`.
 
     Examples
@@ -89,12 +85,16 @@ def noise_fit(path: LassoPath, rule: str) -> Noise:
     return Noise(float(np.sqrt(rss[best] / free[best])), int(usable[best]))
 
 
-def noise_ceiling(X: ArrayLike, y: ArrayLike) -> float:
+def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> float:
     r"""The largest σ that is plausible if the signal is spread over all the columns.
 
     With independent Gaussian coefficients, :math:`y \sim N(0, \tau^2 (XX^\top + \theta I))` and
     :math:`\sigma^2 = \theta\tau^2`. The ceiling is the largest σ, along the best τ for each θ,
-    whose log-likelihood is within 1 of the greatest.
+    whose log-likelihood is within ½ of the greatest.
+
+    A few large coefficients do not suit this model, and on correlated columns they can make the
+    ceiling far too low. With ``path``, which is ``lasso_path(X, y)``, the columns that stand out
+    on it are first projected out.
 
     Examples
     --------
@@ -105,7 +105,10 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike) -> float:
     4
     """
     X = as_design(X)
-    (n, p), y = X.shape, as_vector(y, "y", len(X))
+    y = as_vector(y, "y", len(X))
+    if path is not None:
+        X, y = _without_strong_columns(X, y, path)
+    n, p = X.shape
     length, size = np.linalg.norm(y), np.linalg.norm(X) / np.sqrt(n)
     if not (length and size):
         return float(length / np.sqrt(n))
@@ -122,6 +125,29 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike) -> float:
     log_likelihood = -(n * np.log(quadratic) + log_det + (n - m) * np.log(theta)) / 2
     plausible = log_likelihood >= log_likelihood.max() - LIKELIHOOD_DROP
     return float(length * np.sqrt((theta * quadratic)[plausible].max() / n))
+
+
+def _without_strong_columns(X: Array, y: Array, path: LassoPath) -> tuple[Array, Array]:
+    """X and y in a basis orthogonal to the refit that is best at a price of 2 log p a column."""
+    n, p = X.shape
+    if (n, p) != (path.n_samples, path.n_features):
+        raise ValueError(
+            f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
+        )
+    with np.errstate(divide="ignore"):
+        score = n * np.log(path.refit_rss) + 2 * np.log(max(p, 2)) * path.dims
+    best = np.argmin(np.where(path.dims < n / 2, score, np.inf))
+    strong = path.support(np.append(path.knots, path.lam_min)[best])
+    if not len(strong):
+        return X, y
+    both = np.empty((n, p + 1), order="F")
+    both[:, :p], both[:, p] = X, y
+    (reflectors, scales), _ = qr(X[:, strong], mode="raw")
+    both = lapack.dormqr("L", "T", reflectors, scales, both, 64 * (p + 66), overwrite_c=1)[0]
+    X_left, y_left = both[len(strong) :, :p], both[len(strong) :, p]
+    if np.linalg.norm(X_left) <= SPANNED * np.linalg.norm(X):
+        X_left[:] = 0.0
+    return X_left, y_left
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dflib._validate import positive
-from dflib.paths import Path
+from dflib.paths import LassoPath, Path
 from dflib.paths._compile import kernel
 
 #: The global bandwidth, as a multiple of Silverman's rule of thumb.
@@ -15,6 +15,8 @@ SILVERMAN_MULTIPLE = 0.8
 PILOT_FLOOR = 0.005
 #: The sharper smoother's widest kernel, in sampling standard deviations of its jump.
 SHARP_CAP = 0.5
+#: On a lasso path it also scales the kernels by the share of ‖y‖² that is noise, down to this.
+NARROWEST = 0.5
 #: Kernels are cut off this many bandwidths out, where they have fallen by a factor of 4e10.
 TAIL = 7.0
 
@@ -62,6 +64,8 @@ def kernels(path: Path, sigma: float | None = None, *, widen: float = 1.0) -> Ke
         with np.errstate(divide="ignore"):
             spread = positive(sigma, "sigma") / (path.q * np.sqrt(gain))
         widths = np.minimum(widths, SHARP_CAP * spread)
+        if isinstance(path, LassoPath) and len(at):
+            widths *= np.clip(path.n_samples * sigma**2 / path.refit_rss[0], NARROWEST, 1)
     return Kernels(centres, widths, 1 / path.q)
 
 
@@ -87,7 +91,8 @@ def search_df(
         Without it, the smoother is the paper's: an adaptive kernel density estimate, started
         from 0.8 times Silverman's bandwidth. With the noise level, it is this book's sharper
         one: no kernel is wider than half the sampling standard deviation of its jump,
-        :math:`\sigma / (q \sqrt{\Delta\mathrm{RSS}})`.
+        :math:`\sigma / (q \sqrt{\Delta\mathrm{RSS}})`. On a lasso path, a strong signal then
+        narrows every kernel by the factor :math:`n\sigma^2 / \|y\|^2`, but at most by half.
     widen
         Multiplies the paper's bandwidths.
 
@@ -102,7 +107,7 @@ def search_df(
     >>> dflib.search_df(path, [2.0, 3.0]).round(2)
     array([1.55, 1.36])
     >>> dflib.search_df(path, [2.0, 3.0], sigma=0.1).round(2)
-    array([15.96,  0.  ])
+    array([31.92,  0.  ])
     """
     path.segment(lam)  # raises for a λ that is not on the path
     return kernels(path, sigma, widen=widen).total(lam)[()]

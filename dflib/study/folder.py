@@ -1,6 +1,6 @@
 """The output folder of a study, which any interruption leaves ready to resume.
 
-Format 1 holds:
+Format 2 holds:
 
 ``settings.json``
     ``format``, ``seed``, and ``matrix``: null, or the SHA-256 of the user's matrix.
@@ -12,7 +12,8 @@ Format 1 holds:
 ``lock``
     Held by the run that is using the folder. The system frees it however that run ends.
 
-The format's number changes whenever the layout does, or the value of a replicate.
+The format's number changes whenever the layout does, or the value of a replicate. Format 1 has
+the same layout, but tuned the method ``relaxed`` by another rule. It can be read, but not added to.
 """
 
 import hashlib
@@ -31,7 +32,7 @@ from dflib.study.cells import Cell
 from dflib.study.designs import Array
 from dflib.study.replicate import RECORDS
 
-FORMAT = 1
+FORMAT = 2
 SETTINGS, DATABASE, LOCK, PARTIAL = "settings.json", "replicates.sqlite", "lock", "partial.tmp"
 CHUNK = 1000  # records held in memory at once
 
@@ -159,8 +160,8 @@ def _read_settings(path: Path) -> dict[str, Any]:
         version = settings["format"]
     except (OSError, ValueError, KeyError, TypeError):
         raise StudyError(f"{path / SETTINGS} is missing or is not a study's settings") from None
-    if version != FORMAT:
-        raise StudyError(f"{path} has format {version}, and this dflib reads format {FORMAT}")
+    if version not in range(1, FORMAT + 1):
+        raise StudyError(f"{path} has format {version}, and this dflib reads 1 to {FORMAT}")
     return settings
 
 

@@ -1,0 +1,65 @@
+"""Tune the relaxed lasso by the centre of its good λ, which is steadier than the best one."""
+
+import numpy as np
+
+from dflib._validate import Array, between, positive
+from dflib.paths import LassoPath
+from dflib.risk.estimate import Estimate, minimum, risk_curve
+
+MARGIN = 1.0
+TEMPERATURE = 6.0
+#: The λ that are weighed end at this multiple of the first knot, so the empty model has a share.
+HEADROOM = 1.5
+#: They are at most this far apart in log λ.
+STEP = 0.05
+
+
+def tune_relaxed(
+    path: LassoPath,
+    sigma: float,
+    *,
+    phi: float | None = None,
+    margin: float = MARGIN,
+    temperature: float = TEMPERATURE,
+) -> Estimate:
+    r"""The λ and phi that :class:`~dflib.RelaxedLasso` chooses on this path.
+
+    Near its minimum the risk estimate is flat and jagged, so that noise decides which λ is least.
+    Here log λ gets the density :math:`\exp(-\text{score} / (\text{temperature} \cdot \sigma^2))`,
+    and the choice is the λ at its mean, with the best phi for that λ.
+
+    Parameters
+    ----------
+    path, sigma, phi, margin
+        As in :func:`~dflib.risk.risk_curve`, with the sharper smoother.
+    temperature
+        With 0 the least score wins. With ``margin=0`` too, that is the least risk estimate.
+
+    Examples
+    --------
+    >>> import numpy as np, dflib
+    >>> path = dflib.lasso_path(np.eye(6), [9.0, -7.0, 0.9, -0.7, 0.4, 0.2])
+    >>> best = tune_relaxed(path, sigma=1.0)
+    >>> int(best.dim), round(float(best.phi), 2)
+    (2, 0.31)
+    """
+    if not isinstance(path, LassoPath):
+        raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
+    sigma, temperature = positive(sigma, "sigma"), between(temperature, "temperature", 0, np.inf)
+    if not (temperature and len(path.knots)):
+        return minimum(risk_curve(path, sigma, phi=phi, correction="sharp", margin=margin))
+    edges = _log_edges(path, sigma)
+    middles = (edges[1:] + edges[:-1]) / 2
+    lam = np.maximum(np.exp(middles), path.lam_min)
+    curve = risk_curve(path, sigma, phi=phi, correction="sharp", lam=lam, margin=margin)
+    density = np.exp((curve.score.min() - curve.score) / (temperature * sigma**2))
+    centre = np.average(middles, weights=density * np.diff(edges))
+    return curve.at(np.abs(middles - centre).argmin())
+
+
+def _log_edges(path: LassoPath, sigma: float) -> Array:
+    """Increasing log λ that cut the path into short intervals, each within one segment."""
+    # The fit stops changing below the last knot, once the shrinkage is small beside the noise.
+    lowest = min(path.knots[-1], sigma / np.sqrt(path.shrinkage[-1])) / 2
+    bottom, top = np.log([max(lowest, path.lam_min), HEADROOM * path.lam_max])
+    return np.unique(np.concatenate([np.arange(top, bottom, -STEP), np.log(path.knots), [bottom]]))

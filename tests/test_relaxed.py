@@ -1,0 +1,73 @@
+"""The relaxed lasso's choice against a plain integral, and against the least score."""
+
+import numpy as np
+import pytest
+from scipy.stats import sem
+
+from dflib import best_subset_path, lasso_path
+from dflib.risk import risk_curve, tune_relaxed
+
+SIGMA = 0.4
+
+
+def problem(seed, n=40, p=60, size=1.0):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, p)) / np.sqrt(n)
+    mu = size * X[:, :4] @ [3, -2, 1, 0.5]
+    return X, mu, mu + SIGMA * rng.standard_normal(n)
+
+
+@pytest.mark.parametrize("phi", [None, 0.3])
+@pytest.mark.parametrize("size", [0, 1, 30])
+def test_the_choice_is_the_mean_of_log_lam_under_the_weights(size, phi):
+    for seed in range(4):
+        X, _, y = problem(seed, size=size)
+        path = lasso_path(X, y, 1e-3)
+        lam = np.geomspace(path.lam_min * 1.0001, 1.5 * path.lam_max, 20000)
+        score = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=lam, margin=1).score
+        centre = np.average(np.log(lam), weights=np.exp((score.min() - score) / (6 * SIGMA**2)))
+
+        best = tune_relaxed(path, SIGMA, phi=phi)
+        assert np.log(best.lam) == pytest.approx(centre, abs=0.03)  # half a step, and quadrature
+        there = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=best.lam, margin=1)
+        np.testing.assert_allclose(best, there, atol=1e-9)
+
+
+def test_with_a_faint_signal_the_centre_has_less_loss_than_the_least_score():
+    gains = []
+    for seed in range(300):
+        X, mu, y = problem(seed, size=0.25)
+        path = lasso_path(X, y)
+        choices = tune_relaxed(path, SIGMA, temperature=0), tune_relaxed(path, SIGMA)
+        least, centre = (path.predict(X, c.lam, float(c.phi)) - mu for c in choices)
+        gains.append(least @ least - centre @ centre)
+    assert np.mean(gains) > 3 * sem(gains)
+
+
+@pytest.mark.parametrize("size", [1e3, 1e6])
+def test_columns_that_are_all_strong_are_not_shrunk(size):
+    X, _, y = problem(0, p=4, size=size)
+    path = lasso_path(X, y)
+    best = tune_relaxed(path, SIGMA)
+    assert best.dim == 4 and best.phi * best.lam < 1e-6
+
+
+def test_the_choice_has_the_units_of_y():
+    X, _, y = problem(0)
+    small, large = (tune_relaxed(lasso_path(X, c * y), c * SIGMA) for c in (1e-3, 1e3))
+    assert (1e6 * small.lam, small.phi) == pytest.approx((large.lam, large.phi))
+
+
+def test_a_short_or_empty_path():
+    X, _, y = problem(0)
+    short = lasso_path(X, y, 0.9)
+    assert short.lam_min <= tune_relaxed(short, SIGMA).lam < short.lam_max
+    assert tune_relaxed(lasso_path(X, 0 * y), SIGMA).dim == 0
+
+
+def test_bad_arguments_are_named():
+    X, _, y = problem(0, p=5)
+    with pytest.raises(ValueError, match="temperature must be"):
+        tune_relaxed(lasso_path(X, y), SIGMA, temperature=-1)
+    with pytest.raises(ValueError, match="must come from lasso_path"):
+        tune_relaxed(best_subset_path(X, y), SIGMA)
