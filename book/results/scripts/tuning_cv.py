@@ -8,25 +8,21 @@ mean gap from the twin to LassoCV, is an unbiased estimate of the risk of LassoC
 import warnings
 
 import numpy as np
-from joblib import Memory
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LassoCV
 from sklearn.model_selection import KFold
-from tuning_settings import REPORT, RESULTS, draw, write
+from tuning_settings import REPORT, draw, label, write
 
 import dflib
 
-REPLICATES, WITH_LASSO_CV = 24, 2
-remember = Memory(RESULTS.parents[1] / "_build" / "tuning", verbose=0).cache  # survives Ctrl-C
+REPLICATES, WITH_LASSO_CV = 120, 4
 
 
-@remember
 def lasso_cv(X, y):
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         return LassoCV(cv=10).fit(X, y).predict(X)
 
 
-@remember
 def twin(X, y):
     def predict(rows, new, alphas):
         centre, level, lam = X[rows].mean(axis=0), y[rows].mean(), alphas * len(rows)
@@ -59,7 +55,7 @@ def compare(setting):
     shares = (ours - ratio * twins) / len(ours)
     shares[: len(gaps)] -= ratio * (gaps - gaps.mean()) / np.sqrt(len(gaps) * (len(gaps) - 1))
     return {
-        **setting._asdict(),
+        **label(setting),
         "relaxed": ours.mean(),
         "lasso_cv": theirs,
         "warned": np.mean(warned),

@@ -1,20 +1,21 @@
-"""What the smoother, the noise level and the margin do to the risk: book/results/tuning_risk.csv.
+"""What each of the book's own choices does to the tuned risk: book/results/tuning_risk.csv.
 
 As in the paper, there is no intercept. Every method sees the same data sets.
 """
 
 import numpy as np
 from scipy.stats import sem
-from tuning_settings import REPORT, draw, write
+from tuning_settings import REPORT, draw, label, write
 
 import dflib
 from dflib.risk import tune_relaxed
 
-REPLICATES = 60
+REPLICATES = 400
 #: Each stored ratio is the risk of the first method over that of the second.
 RATIOS = {
     "sharp": ("ols_sharp", "ols_paper"),
-    "margin": ("relaxed_known", "relaxed_no_margin"),
+    "margin": ("least_score", "least_risk"),
+    "centre": ("relaxed_known", "least_score"),
     "ols_noise": ("ols_default", "ols_sharp"),
     "relaxed_noise": ("relaxed_default", "relaxed_known"),
     "gcv_noise": ("paper_gcv", "paper_known"),
@@ -33,7 +34,8 @@ def replicate(setting, number):
         "ols_default": dflib.tune(path, default, correction="sharp"),
         "relaxed_known": tune_relaxed(path, sigma),
         "relaxed_default": tune_relaxed(path, default),
-        "relaxed_no_margin": dflib.tune(path, sigma, phi=None, correction="sharp"),
+        "least_score": tune_relaxed(path, sigma, temperature=0),
+        "least_risk": tune_relaxed(path, sigma, temperature=0, margin=0),
         "paper_known": dflib.tune(short, sigma),
         "paper_gcv": dflib.tune(short, gcv),
     }
@@ -47,7 +49,7 @@ def replicate(setting, number):
 def compare(setting):
     runs = [replicate(setting, number) for number in range(REPLICATES)]
     values = {name: np.array([run[name] for run in runs]) for name in runs[0]}
-    row = setting._asdict()
+    row = label(setting)
     for rule in ("default", "gcv"):
         row[f"sigma_{rule}"] = np.median(values.pop(rule))
     row |= {name: losses.mean() for name, losses in values.items()}

@@ -1,6 +1,8 @@
 """The settings of Chapter 12's comparisons, and how one data set is drawn from each.
 
 The defaults were chosen on ``DEVELOPMENT``. ``REPORT`` shares no setting and no seed with it.
+But the failures in its first half prompted some of that work, so ``UNSEEN``, the second half, which
+nobody looked at until the defaults were fixed, is the stricter test.
 """
 
 import itertools
@@ -10,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -53,7 +56,21 @@ def deal(shapes, seed):
 
 DEVELOPMENT = deal([(120, 60), (80, 80), (80, 800)], 1)
 DEVELOPMENT += deal([(160, 80), (120, 120), (160, 160), (60, 300), (120, 600)], 2)
-REPORT = deal([(100, 50), (100, 100), (100, 1000), (200, 100), (200, 200), (200, 2000)], 3)
+DEVELOPMENT += deal([(150, 75), (150, 150), (150, 1500), (90, 900)], 4)
+DEVELOPMENT += deal([(150, 1500), (90, 900), (120, 1200), (160, 640)], 5)
+DEVELOPMENT += [  # signals that the lasso can barely find, or not at all
+    Setting(n, 10 * n, sigma, alpha, 1.0, "autoregressive", 0.0)
+    for n, sigma, alpha in [(150, 0.1, 0.3), (160, 0.2, 0.3), (90, 0.1, 0.1), (150, 0.1, 0.1)]
+]
+SHAPES = [(100, 50), (100, 100), (100, 1000), (200, 100), (200, 200), (200, 2000)]
+SEEN = deal(SHAPES, 3)
+UNSEEN = [setting for setting in deal(SHAPES, 6) if setting not in SEEN]
+REPORT = SEEN + UNSEEN
+
+
+def label(setting):
+    """The first columns of a setting's row."""
+    return setting._asdict() | {"unseen": int(setting in UNSEEN)}
 
 
 def generator(setting, replicate):
@@ -72,8 +89,13 @@ def draw(setting, replicate):
 def write(script, row, cases, note):
     """Store ``row(case)`` for each case, under the script's name and with its command."""
     name = Path(script).stem
-    with threadpool_limits(1):
-        table = pd.DataFrame([row(case) for case in tqdm(cases, name)])
+
+    def on_one_thread(case):
+        with threadpool_limits(1):
+            return row(case)
+
+    rows = Parallel(-1, return_as="generator")(map(delayed(on_one_thread), cases))
+    table = pd.DataFrame(list(tqdm(rows, name, len(cases))))
     header = f"# python book/results/scripts/{name}.py\n# {note}\n"
     body = table.to_csv(index=False, float_format="%.5g", lineterminator="\n")
     (RESULTS / f"{name}.csv").write_text(header + body, encoding="utf-8")
