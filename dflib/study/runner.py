@@ -108,7 +108,8 @@ def _work(
 @cache
 def _warm_up() -> None:
     """Load the compiled kernels, so that no replicate's time includes that."""
-    run_replicates(Cell(1, 20, 400, 0.5, 0.1, 1, "constant", 0.1, "gaussian"), [0])
+    for p in (400, 2000):  # a very wide design is screened, by kernels of its own
+        run_replicates(Cell(1, 20, p, 0.5, 0.1, 1, "constant", 0.1, "gaussian"), [0])
 
 
 @cache
