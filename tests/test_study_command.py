@@ -123,6 +123,7 @@ def test_memory_stays_flat_as_replicates_grow(tmp_path, monkeypatch):
 
 @posix_only
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
+@pytest.mark.usefixtures("interruptible")
 def test_resumes_after_a_signal(how, options, expected, tmp_path, capsys):
     # It is asked for far more than it can finish, and then for the expected number.
     command = [*STUDY, *options, "--workers", "2", "--out", tmp_path, "--replicates", "1000000"]

@@ -144,6 +144,7 @@ def test_the_time_limit_ends_a_search_that_has_shown_progress(endless, monkeypat
     assert "branches in" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_ends_the_search(endless):
     """The timer can fire only because the kernel has let go of the GIL."""
     threading.Timer(0.3, _thread.interrupt_main).start()
