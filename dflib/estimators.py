@@ -9,13 +9,13 @@ from dflib._regressor import PathRegressor
 from dflib._regressor import TuningWarning as TuningWarning
 from dflib.paths import LassoPath, Path, SubsetPath, best_subset_path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, risk_curve
-from dflib.risk.relaxed import MARGIN, TEMPERATURE, tune_relaxed
+from dflib.risk.relaxed import MARGIN, OLS_MARGIN, OLS_TEMPERATURE, TEMPERATURE, tune_relaxed
 
 
 class LassoOLS(PathRegressor):
     r"""Least squares on the predictors that the lasso selects, tuned without resampling.
 
-    λ minimises an estimate of the risk :math:`E\|\mu - \hat\mu\|^2`. That is the error **at the
+    λ is chosen by an estimate of the risk :math:`E\|\mu - \hat\mu\|^2`. That is the error **at the
     observed rows of X**, for **independent noise of equal variance**. Cross-validation is the
     better tool when rows are grouped or ordered in time, when the noise varies much between them,
     when new rows will be unlike these, or when earlier steps of a pipeline have looked at y.
@@ -34,7 +34,9 @@ class LassoOLS(PathRegressor):
     lam : float, optional
         Fixes λ in :math:`\frac12\|y - X\beta\|^2 + \lambda\|\beta\|_1`, for the scaled columns.
     correction : {"sharp", "paper", "none"}
-        How the search is counted: see :func:`risk_estimate`.
+        How the search is counted: see :func:`risk_estimate`. With ``"paper"`` and ``"none"`` the
+        least estimate wins, as in the paper. The sharper estimate is more jagged, so the choice is
+        then the centre of its good λ: ``RelaxedLasso(phi=0, margin=1, temperature=4)``.
     lam_min_ratio : float
         Ends the path at this fraction of its first knot, to save time. 0 is the whole path.
 
@@ -48,8 +50,8 @@ class LassoOLS(PathRegressor):
     lam_, phi_, sigma_ : float
         The penalty, the share of the lasso's shrinkage that is left, and the noise level.
     df_, risk_ : float
-        The estimated degrees of freedom and risk. The risk is a sum over the rows. As the least
-        of many estimates it tends to be too low, and it can be negative.
+        The estimated degrees of freedom and risk. The risk is a sum over the rows. Chosen for
+        being small, it tends to be too low, and it can be negative.
 
     Warns
     -----
@@ -84,7 +86,13 @@ class LassoOLS(PathRegressor):
         return lasso_path(X, y, self.lam_min_ratio)
 
     def _curve(self, path: Path, sigma: float, lam: ArrayLike | None) -> Estimate:
-        return risk_curve(path, sigma, correction=self.correction, lam=lam)
+        margin = OLS_MARGIN if self.correction == "sharp" else 0.0
+        return risk_curve(path, sigma, correction=self.correction, lam=lam, margin=margin)
+
+    def _tune(self, path: LassoPath, sigma: float, curve: Estimate) -> Estimate:
+        if self.correction != "sharp":
+            return super()._tune(path, sigma, curve)
+        return tune_relaxed(path, sigma, phi=0, margin=OLS_MARGIN, temperature=OLS_TEMPERATURE)
 
 
 class RelaxedLasso(PathRegressor):

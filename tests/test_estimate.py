@@ -62,6 +62,12 @@ def test_phi_minimises_the_score_at_each_lam(margin):
     assert ((curve.phi > 0.1) & (curve.phi < 0.9)).any()
 
 
+def test_at_a_fixed_phi_the_margin_is_for_size_alone():
+    curve = risk_curve(lasso_path(*problem(2)), SIGMA, phi=0.3, lam=LAM, margin=1.5)
+    assert curve.search_df.max() > 1
+    assert_allclose(curve.score - curve.risk, 3 * SIGMA**2 * np.sqrt(curve.dim), atol=1e-12)
+
+
 @pytest.mark.parametrize("find", [lasso_path, best_subset_path])
 @pytest.mark.parametrize("correction", ["paper", "sharp", "none"])
 def test_no_lam_of_a_fine_grid_does_better_than_tune(find, correction):
@@ -76,12 +82,12 @@ def test_no_lam_of_a_fine_grid_does_better_than_tune(find, correction):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_at_no_temperature_tune_relaxed_minimises_the_risk_plus_one_margin(seed):
+def test_at_no_temperature_tune_relaxed_minimises_the_risk_plus_the_margin(seed):
     X, y = problem(seed, 25, 60)
     path, lam = lasso_path(X, y), np.geomspace(1e-3, 20, 1000)
 
     def score(lam, phi):
-        return from_residuals(X, y, path, lam, phi, search_df(path, lam, SIGMA), margin=1)
+        return from_residuals(X, y, path, lam, phi, search_df(path, lam, SIGMA), margin=0.3)
 
     best = tune_relaxed(path, SIGMA, temperature=0)
     assert best.score == pytest.approx(score(best.lam, float(best.phi)), abs=1e-6)

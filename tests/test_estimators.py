@@ -62,6 +62,12 @@ def test_the_relaxed_lasso_is_what_the_studies_run(shape, sigma):
         assert_allclose(model.coef_, path.coef(best.lam, float(best.phi)), atol=1e-9)
 
 
+def test_lasso_ols_is_the_relaxed_lasso_that_its_docstring_names():
+    X, y = problem(noise=3.0, p=30)
+    ols, relaxed = LassoOLS().fit(X, y), RelaxedLasso(phi=0, margin=1, temperature=4).fit(X, y)
+    assert ols.path_table().equals(relaxed.path_table())
+
+
 def test_the_papers_choices_are_available_by_name():
     X, y = problem()
     model = LassoOLS("gcv", False, False, correction="paper").fit(X, y)
@@ -121,7 +127,7 @@ def test_the_risk_follows_from_the_residuals_and_the_tables_agree(kind):
     rss = np.sum((y - model.predict(X)) ** 2)
     assert model.risk_ == pytest.approx(rss + model.sigma_**2 * (2 * model.df_ - 60))
     table, chosen = model.path_table(), model.coef_table()
-    assert kind is RelaxedLasso or table["score"].idxmin() == table["chosen"].idxmax()
+    assert kind is not BestSubset or table["score"].idxmin() == table["chosen"].idxmax()
     expected = [model.lam_, model.df_, model.risk_, model.support_.sum()]
     assert_allclose(table.loc[table["chosen"], ["lam", "df", "risk", "size"]], [expected])
     assert_allclose(table["df"], 1 + table["size"] + table["search_df"])

@@ -32,9 +32,7 @@ def test_noise_level_matches_a_search_over_residuals(rule, guard, shape):
         assert noise_level(path, rule) == pytest.approx(np.sqrt(rss / free)[best], rel=1e-6)
 
 
-@pytest.mark.parametrize("shape", [(30, 1), (30, 10), (20, 20), (15, 60), (1, 4)])
-def test_the_ceiling_matches_a_dense_likelihood(shape):
-    X, y = problem(0, *shape, 8)
+def dense_ceiling(X, y, evidence=0):
     n, gram = len(y), X @ X.T
     fits = []
     for theta in np.logspace(-4, 3, 225) * gram.trace() / n:
@@ -42,8 +40,15 @@ def test_the_ceiling_matches_a_dense_likelihood(shape):
         tau2 = y @ np.linalg.solve(covariance, y) / n
         fits.append((-np.linalg.slogdet(tau2 * covariance)[1] / 2, np.sqrt(theta * tau2)))
     likelihood, sigma = np.transpose(fits)
-    expected = sigma[likelihood >= likelihood.max() - 0.5].max()
-    assert noise_ceiling(X, y) == pytest.approx(expected, rel=1e-7)
+    drop = 0.15 if evidence + likelihood.max() - likelihood[-1] > 4 else 2
+    return sigma[likelihood >= likelihood.max() - drop].max()
+
+
+@pytest.mark.parametrize("size", [0, 8])
+@pytest.mark.parametrize("shape", [(30, 1), (30, 10), (20, 20), (15, 60), (1, 4)])
+def test_the_ceiling_matches_a_dense_likelihood(shape, size):
+    X, y = problem(0, *shape, size)
+    assert noise_ceiling(X, y) == pytest.approx(dense_ceiling(X, y), rel=1e-7)
 
 
 @pytest.mark.parametrize("shape", [(40, 8), (40, 40), (40, 120)])
@@ -59,7 +64,8 @@ def test_a_path_takes_the_strong_columns_out_of_the_ceiling(shape):
     strong = min((s for s in map(path.support, path.knots) if 0 < len(s) < n / 2), key=price)
     assert {0, 1, 2} <= set(strong)
     rest = null_space(X[:, strong].T).T
-    expected = noise_ceiling(rest @ np.delete(X, strong, axis=1), rest @ y)
+    evidence = (n * np.log(y @ y) - price(strong)) / 2
+    expected = dense_ceiling(rest @ np.delete(X, strong, axis=1), rest @ y, evidence)
     assert noise_ceiling(X, y, path) == pytest.approx(expected, rel=1e-7)
     assert noise_ceiling(X, y) != pytest.approx(expected, rel=0.01)
 
@@ -86,6 +92,12 @@ def test_the_default_survives_where_gcv_collapses():
     default = np.median([estimate_sigma(X, y) for X, y in problems])
     gcv = np.median([noise_level(lasso_path(X, y), "gcv") for X, y in problems])
     assert gcv < 0.3 * SIGMA and default == pytest.approx(SIGMA, rel=0.2)
+
+
+def test_pure_noise_is_seldom_taken_for_a_dense_signal():
+    problems = [problem(seed, 50, 500, 0) for seed in range(150)]
+    shares = [estimate_sigma(X, y) / np.sqrt(np.mean(y**2)) for X, y in problems]
+    assert np.mean(np.less(shares, 0.9)) < 0.05
 
 
 def test_the_ceiling_rescues_a_dense_signal():

@@ -23,13 +23,15 @@ def test_the_choice_is_the_mean_of_log_lam_under_the_weights(size, phi):
     for seed in range(4):
         X, _, y = problem(seed, size=size)
         path = lasso_path(X, y, 1e-3)
-        lam = np.geomspace(path.lam_min * 1.0001, 1.5 * path.lam_max, 20000)
-        score = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=lam, margin=1).score
-        centre = np.average(np.log(lam), weights=np.exp((score.min() - score) / (6 * SIGMA**2)))
+        start = max(path.lam_max, 2 * SIGMA * np.linalg.norm(X[:, np.abs(y @ X).argmax()]))
+        lam = np.geomspace(path.lam_min * 1.0001, 1.5 * start, 20000)
+        score = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=lam, margin=0.3).score
+        weights = np.sqrt(lam) * np.exp((score.min() - score) / (6 * SIGMA**2))
+        centre = np.average(np.log(lam), weights=weights)
 
         best = tune_relaxed(path, SIGMA, phi=phi)
         assert np.log(best.lam) == pytest.approx(centre, abs=0.03)  # half a step, and quadrature
-        there = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=best.lam, margin=1)
+        there = risk_curve(path, SIGMA, phi=phi, correction="sharp", lam=best.lam, margin=0.3)
         np.testing.assert_allclose(best, there, atol=1e-9)
 
 
@@ -42,6 +44,24 @@ def test_with_a_faint_signal_the_centre_has_less_loss_than_the_least_score():
         least, centre = (path.predict(X, c.lam, float(c.phi)) - mu for c in choices)
         gains.append(least @ least - centre @ centre)
     assert np.mean(gains) > 3 * sem(gains)
+
+
+def test_with_few_columns_the_end_of_the_path_does_not_draw_the_choice():
+    losses = []
+    for seed in range(200):
+        X, _, y = problem(seed, p=10, size=0)
+        path = lasso_path(X, y)
+        choices = tune_relaxed(path, SIGMA, temperature=0), tune_relaxed(path, SIGMA)
+        losses.append([np.sum(path.predict(X, c.lam, float(c.phi)) ** 2) for c in choices])
+    least, centre = np.mean(losses, axis=0)
+    assert centre < least
+
+
+@pytest.mark.parametrize("phi", [None, 0])
+@pytest.mark.parametrize("p", [1, 3, 10, 60])
+def test_a_response_far_below_the_noise_selects_nothing(p, phi):
+    X, _, y = problem(0)
+    assert tune_relaxed(lasso_path(X[:, :p], y), 100 * SIGMA, phi=phi).dim == 0
 
 
 @pytest.mark.parametrize("size", [1e3, 1e6])

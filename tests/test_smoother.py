@@ -29,12 +29,18 @@ def plain(path, q, lam, sigma):
     h = 0.8 * 0.9 * min(x.std(ddof=1), iqr(x) / 1.34) * len(x) ** -0.2
     pilot = np.maximum(norm.pdf(x[:, None], x, h).mean(axis=1), 0.005)
     widths = h * np.sqrt(gmean(pilot) / pilot)
+    areas = 1 / q
+    if sigma and q == 1:
+        dims = list(path.dims)
+        midway = [(min(dims[i:]) + min(max(dims[: i + 1]), dims[-1])) / 2 for i in range(len(dims))]
+        knots, areas = slice(None), np.diff(midway)
+        widths, x = np.interp(np.log(path.knots), x[::-1], widths[::-1]), np.log(path.knots)
     if sigma:
         gains = np.abs(np.diff(path.refit_rss))[knots]
         widths = np.minimum(widths, sigma / (2 * q * np.sqrt(gains)))
     if sigma and q == 1:
-        widths *= min(1, max(0.5, path.n_samples * sigma**2 / path.rss(2 * path.lam_max)))
-    return norm.pdf(np.log(lam)[:, None], x, widths).sum(axis=1) / q
+        widths *= min(1, max(0.35, path.n_samples * sigma**2 / path.rss(2 * path.lam_max)))
+    return (areas * norm.pdf(np.log(lam)[:, None], x, widths)).sum(axis=1)
 
 
 @PATHS
@@ -46,10 +52,12 @@ def test_matches_a_plain_transcription(find, q, sigma, seed):
     assert_allclose(search_df(path, lam, sigma), plain(path, q, lam, sigma), 1e-8, 1e-7)
 
 
-def test_a_rise_that_is_undone_gets_no_kernel():
+def test_a_rise_that_is_undone_gets_no_kernel_but_half_of_a_sharp_one():
     path = lasso_path(np.eye(4), [8, 4, 2, 1])
     bumpy = replace(path, dims=np.array([0, 1, 2, 1, 3]))
     assert_allclose(np.exp(kernels(bumpy).centres), [1, 1, 8])
+    sharp = kernels(bumpy, 1.0)
+    assert_allclose([np.exp(sharp.centres), sharp.weight], [[1, 4, 8], [1.5, 0.5, 1]])
 
 
 @PATHS
@@ -72,12 +80,12 @@ def test_the_cap_follows_the_sampling_spread_of_the_jump(find, q):
     draws = 6 + 0.2 * np.random.default_rng(0).standard_normal(500)
     fits = [kernels(find([[1.0]], [y]), 0.2) for y in draws]
     spread = np.std([fit.centres[0] for fit in fits])
-    cap = spread / 4 if q == 1 else spread / 2  # so strong a signal halves the lasso's again
+    cap = spread / 2 * (0.35 if q == 1 else 1)  # so strong a signal narrows the lasso's again
     assert np.mean([fit.widths[0] for fit in fits]) == pytest.approx(cap, rel=0.1)
 
 
 @pytest.mark.parametrize(
-    ("find", "n", "width"), [(lasso_path, 100, 0.25), (best_subset_path, 12, 0.5)]
+    ("find", "n", "width"), [(lasso_path, 100, 0.175), (best_subset_path, 12, 0.5)]
 )
 def test_the_sharp_mean_is_the_blurred_cost_of_hard_thresholding(find, n, width):
     # Both threshold at 2, where each mean of 2 costs 2·φ_σ(0). Half the means are zero.

@@ -29,10 +29,11 @@ def test_a_folder_of_any_format_opens_and_gives_its_tables(version, tmp_path):
         pd.testing.assert_frame_equal(tables[name][old.columns], old, check_dtype=False, rtol=5e-4)
 
 
-def test_an_older_format_is_not_added_to(tmp_path):
-    path = stored_folder(1, tmp_path)
+@pytest.mark.parametrize("version", range(1, FORMAT))
+def test_an_older_format_is_not_added_to(version, tmp_path):
+    path = stored_folder(version, tmp_path)
     before = {file.name: file.read_bytes() for file in path.iterdir()}
-    with pytest.raises(StudyError, match="run with format 1, not"), claim(path, seed=0):
+    with pytest.raises(StudyError, match=f"run with format {version}, not"), claim(path, seed=0):
         pass
     assert {file.name: file.read_bytes() for file in path.iterdir()} == before
 

@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
     --------
     >>> import numpy as np, dflib
     >>> best = dflib.tune(dflib.lasso_path(np.eye(3), [4.0, 2.0, 1.0]), 1.0, correction="none")
-    >>> int(best.dim), float(best.risk)
+    >>> int(best.dim), round(float(best.risk), 6)
     (2, 2.0)
     """
 
@@ -96,9 +96,9 @@ def risk_curve(
     both sides of each knot, a fine grid between the knots, and the end of the path. They start
     far enough above the first knot for the empty model to pay for no search.
 
-    The least of many noisy estimates favours large and unshrunk fits. Against that, ``score``
-    adds ``margin`` times :math:`2\sigma^2(\sqrt{\dim} + \text{search df})` to the risk, and
-    ``phi=None`` minimises the score.
+    The least of many noisy estimates favours large fits. Against that, ``score`` adds ``margin``
+    times :math:`2\sigma^2\sqrt{\dim}` to the risk. A choice of phi favours unshrunk fits too. So
+    ``phi=None`` also adds ``margin`` times the price of the search, and minimises the score.
 
     Examples
     --------
@@ -135,7 +135,8 @@ def risk_curve(
     search = (1 - phis) * search
     df = path.dims[segment] + search
     risk = path.refit_rss[segment] + phis**2 * excess + sigma**2 * (2 * df - path.n_samples)
-    score = risk + 2 * margin * sigma**2 * (np.sqrt(path.dims[segment]) + search)
+    luck = np.sqrt(path.dims[segment]) + (search if phi is None else 0.0)
+    score = risk + 2 * margin * sigma**2 * luck
     return Estimate(lam[()], phis[()], path.dims[segment], search, df, risk, score)
 
 

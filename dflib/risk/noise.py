@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import lapack, qr
 
 from dflib._validate import Array, as_design, as_vector
@@ -12,8 +12,10 @@ from dflib.paths._compile import kernel
 
 #: The guarded rule adds this many standard errors to log GCV.
 GUARD = 2.5
-#: The ceiling's log-likelihood is this far below the greatest: one standard error.
-LIKELIHOOD_DROP = 0.5
+#: A signal is evident if it raises the log-likelihood by this much above that of pure noise.
+EVIDENT = 4.0
+#: The ceiling's log-likelihood is this far below the greatest, without and with such a signal.
+CAUTIOUS_DROP, BOLD_DROP = 2.0, 0.15
 #: The ratios of noise variance to signal variance at which that likelihood is computed.
 NOISE_TO_SIGNAL = np.logspace(-4, 3, 225)
 #: What a projection leaves of X is rounding error, if it is below this share of X.
@@ -90,24 +92,27 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> 
 
     With independent Gaussian coefficients, :math:`y \sim N(0, \tau^2 (XX^\top + \theta I))` and
     :math:`\sigma^2 = \theta\tau^2`. The ceiling is the largest σ, along the best τ for each θ,
-    whose log-likelihood is within ½ of the greatest.
+    whose log-likelihood is within 2 of the greatest. But if the model beats pure noise by more
+    than 4, it must be within 0.15: to take a real signal for noise is then the dearer mistake.
 
     A few large coefficients do not suit this model, and on correlated columns they can make the
     ceiling far too low. With ``path``, which is ``lasso_path(X, y)``, the columns that stand out
-    on it are first projected out.
+    on it are first projected out, and what they explain counts towards the 4.
 
     Examples
     --------
     >>> rng = np.random.default_rng(0)
     >>> X = rng.standard_normal((200, 200))
     >>> y = X @ rng.standard_normal(200) + 3 * rng.standard_normal(200)
-    >>> round(noise_ceiling(X, y))  # a little above the true 3
-    4
+    >>> round(noise_ceiling(X, y))
+    3
     """
     X = as_design(X)
     y = as_vector(y, "y", len(X))
+    evidence = 0.0
     if path is not None:
-        X, y = _without_strong_columns(X, y, path)
+        strong, evidence = _strong_columns(path, X.shape)
+        X, y = _project_out(X, y, strong)
     n, p = X.shape
     length, size = np.linalg.norm(y), np.linalg.norm(X) / np.sqrt(n)
     if not (length and size):
@@ -123,23 +128,30 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> 
     form = beside[0] ** 2 / first_pivot
     quadratic = (1 - form) / theta if p < n else form  # yᵀ(XXᵀ + θI)⁻¹y, by Woodbury if p < n
     log_likelihood = -(n * np.log(quadratic) + log_det + (n - m) * np.log(theta)) / 2
-    plausible = log_likelihood >= log_likelihood.max() - LIKELIHOOD_DROP
+    evidence += log_likelihood.max() - log_likelihood[-1]  # the last θ is as good as pure noise
+    drop = BOLD_DROP if evidence > EVIDENT else CAUTIOUS_DROP
+    plausible = log_likelihood >= log_likelihood.max() - drop
     return float(length * np.sqrt((theta * quadratic)[plausible].max() / n))
 
 
-def _without_strong_columns(X: Array, y: Array, path: LassoPath) -> tuple[Array, Array]:
-    """X and y in a basis orthogonal to the refit that is best at a price of 2 log p a column."""
-    n, p = X.shape
+def _strong_columns(path: LassoPath, shape: tuple[int, ...]) -> tuple[NDArray[np.intp], float]:
+    """The refit with the most log-likelihood, at a price of log p a column, and its net gain."""
+    n, p = shape
     if (n, p) != (path.n_samples, path.n_features):
         raise ValueError(
             f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
         )
-    with np.errstate(divide="ignore"):
-        score = n * np.log(path.refit_rss) + 2 * np.log(max(p, 2)) * path.dims
-    best = np.argmin(np.where(path.dims < n / 2, score, np.inf))
-    strong = path.support(np.append(path.knots, path.lam_min)[best])
+    with np.errstate(divide="ignore", invalid="ignore"):  # y may be zero, or be fitted exactly
+        gain = n / 2 * np.log(path.refit_rss[0] / path.refit_rss) - np.log(max(p, 2)) * path.dims
+    best = np.argmax(np.where(path.dims < n / 2, gain, -np.inf))
+    return path.support(np.append(path.knots, path.lam_min)[best]), float(gain[best])
+
+
+def _project_out(X: Array, y: Array, strong: NDArray[np.intp]) -> tuple[Array, Array]:
+    """X and y in a basis that is orthogonal to the columns ``strong``."""
     if not len(strong):
         return X, y
+    n, p = X.shape
     both = np.empty((n, p + 1), order="F")
     both[:, :p], both[:, p] = X, y
     (reflectors, scales), _ = qr(X[:, strong], mode="raw")

@@ -6,10 +6,13 @@ from dflib._validate import Array, between, positive
 from dflib.paths import LassoPath
 from dflib.risk.estimate import Estimate, minimum, risk_curve
 
-MARGIN = 1.0
-TEMPERATURE = 6.0
+MARGIN, TEMPERATURE = 0.3, 6.0
+#: Lasso-OLS pays in full for each column too many, and its fit changes only in steps.
+OLS_MARGIN, OLS_TEMPERATURE = 1.0, 4.0
 #: The λ that are weighed end at this multiple of the first knot, so the empty model has a share.
 HEADROOM = 1.5
+#: A first knot below this many standard deviations of noise counts as being there.
+LOWEST_START = 2.0
 #: They are at most this far apart in log λ.
 STEP = 0.05
 
@@ -25,8 +28,9 @@ def tune_relaxed(
     r"""The λ and phi that :class:`~dflib.RelaxedLasso` chooses on this path.
 
     Near its minimum the risk estimate is flat and jagged, so that noise decides which λ is least.
-    Here log λ gets the density :math:`\exp(-\text{score} / (\text{temperature} \cdot \sigma^2))`,
-    and the choice is the λ at its mean, with the best phi for that λ.
+    Here log λ gets the density :math:`\sqrt\lambda \exp(-\text{score} / T\sigma^2)`, at the
+    temperature T. The choice is the λ at its mean, with the best phi for that λ. Without the root,
+    the long and flat end of the path would outweigh the rest whenever the columns are few.
 
     Parameters
     ----------
@@ -52,7 +56,7 @@ def tune_relaxed(
     middles = (edges[1:] + edges[:-1]) / 2
     lam = np.maximum(np.exp(middles), path.lam_min)
     curve = risk_curve(path, sigma, phi=phi, correction="sharp", lam=lam, margin=margin)
-    density = np.exp((curve.score.min() - curve.score) / (temperature * sigma**2))
+    density = np.sqrt(lam) * np.exp((curve.score.min() - curve.score) / (temperature * sigma**2))
     centre = np.average(middles, weights=density * np.diff(edges))
     return curve.at(np.abs(middles - centre).argmin())
 
@@ -61,5 +65,7 @@ def _log_edges(path: LassoPath, sigma: float) -> Array:
     """Increasing log λ that cut the path into short intervals, each within one segment."""
     # The fit stops changing below the last knot, once the shrinkage is small beside the noise.
     lowest = min(path.knots[-1], sigma / np.sqrt(path.shrinkage[-1])) / 2
-    bottom, top = np.log([max(lowest, path.lam_min), HEADROOM * path.lam_max])
+    # Else the empty model would lose its share just when y is too small to hold any signal.
+    start = max(path.lam_max, LOWEST_START * sigma / np.sqrt(path.shrinkage[1]))
+    bottom, top = np.log([max(lowest, path.lam_min), HEADROOM * start])
     return np.unique(np.concatenate([np.arange(top, bottom, -STEP), np.log(path.knots), [bottom]]))

@@ -16,13 +16,13 @@ PILOT_FLOOR = 0.005
 #: The sharper smoother's widest kernel, in sampling standard deviations of its jump.
 SHARP_CAP = 0.5
 #: On a lasso path it also scales the kernels by the share of ‖y‖² that is noise, down to this.
-NARROWEST = 0.5
+NARROWEST = 0.35
 #: Kernels are cut off this many bandwidths out, where they have fallen by a factor of 4e10.
 TAIL = 7.0
 
 
 class Kernels(NamedTuple):
-    """One Gaussian kernel for each unit jump of a path, in increasing order of log λ.
+    """Gaussian kernels on the jumps of a path, in increasing order of log λ.
 
     Examples
     --------
@@ -32,7 +32,7 @@ class Kernels(NamedTuple):
 
     centres: NDArray[np.float64]
     widths: NDArray[np.float64]
-    weight: float | NDArray[np.float64]  # the area under each: 1/q
+    weight: float | NDArray[np.float64]  # the area under each: 1/q for a unit jump
 
     def total(self, lam: ArrayLike) -> NDArray[np.float64]:
         """The sum of the kernels at each ``lam``; it vanishes as λ falls to 0."""
@@ -55,18 +55,22 @@ def kernels(path: Path, sigma: float | None = None, *, widen: float = 1.0) -> Ke
     array([1., 2., 4.])
     """
     # The lower envelope of dim ignores the excursions that a later drop undoes.
-    envelope = np.minimum.accumulate(path.dims[::-1])[::-1]
-    at = np.repeat(np.arange(len(path.knots)), envelope[1:] - envelope[:-1])[::-1]
+    lower = np.minimum.accumulate(path.dims[::-1])[::-1]
+    at = np.repeat(np.arange(len(path.knots)), np.diff(lower))[::-1]
     centres = np.log(path.knots[at])
     widths = positive(widen, "widen") * _adaptive_widths(centres)
-    if sigma is not None:
-        gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
-        with np.errstate(divide="ignore"):
-            spread = positive(sigma, "sigma") / (path.q * np.sqrt(gain))
-        widths = np.minimum(widths, SHARP_CAP * spread)
-        if isinstance(path, LassoPath) and len(at):
-            widths *= np.clip(path.n_samples * sigma**2 / path.refit_rss[0], NARROWEST, 1)
-    return Kernels(centres, widths, 1 / path.q)
+    if sigma is None:
+        return Kernels(centres, widths, 1 / path.q)
+    sigma = positive(sigma, "sigma")
+    if not (isinstance(path, LassoPath) and len(at)):
+        return Kernels(centres, _capped(widths, path, at, sigma), 1 / path.q)
+    # That envelope counts a rise too late, and the upper one counts it too early.
+    upper = np.minimum(np.maximum.accumulate(path.dims), path.dims[-1])
+    rises = np.diff(lower + upper) / 2
+    at = np.flatnonzero(rises)[::-1]
+    widths = _capped(np.interp(np.log(path.knots[at]), centres, widths), path, at, sigma)
+    narrowing = np.clip(path.n_samples * sigma**2 / path.refit_rss[0], NARROWEST, 1)
+    return Kernels(np.log(path.knots[at]), narrowing * widths, rises[at])
 
 
 def search_df(
@@ -92,7 +96,8 @@ def search_df(
         from 0.8 times Silverman's bandwidth. With the noise level, it is this book's sharper
         one: no kernel is wider than half the sampling standard deviation of its jump,
         :math:`\sigma / (q \sqrt{\Delta\mathrm{RSS}})`. On a lasso path, a strong signal then
-        narrows every kernel by the factor :math:`n\sigma^2 / \|y\|^2`, but at most by half.
+        narrows every kernel by the factor :math:`n\sigma^2 / \|y\|^2`, down to 0.35, and the
+        jumps are those of the curve midway between the lower and the upper envelope.
     widen
         Multiplies the paper's bandwidths.
 
@@ -107,10 +112,19 @@ def search_df(
     >>> dflib.search_df(path, [2.0, 3.0]).round(2)
     array([1.55, 1.36])
     >>> dflib.search_df(path, [2.0, 3.0], sigma=0.1).round(2)
-    array([31.92,  0.  ])
+    array([45.59,  0.  ])
     """
     path.segment(lam)  # raises for a λ that is not on the path
     return kernels(path, sigma, widen=widen).total(lam)[()]
+
+
+def _capped(
+    widths: NDArray[np.float64], path: Path, at: NDArray[np.intp], sigma: float
+) -> NDArray[np.float64]:
+    """The widths of the kernels on the knots ``at``, cut down to how far noise can move those."""
+    gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
+    with np.errstate(divide="ignore"):
+        return np.minimum(widths, SHARP_CAP * sigma / (path.q * np.sqrt(gain)))
 
 
 def _adaptive_widths(centres: NDArray[np.float64]) -> NDArray[np.float64]:

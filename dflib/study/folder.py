@@ -1,6 +1,6 @@
 """The output folder of a study, which any interruption leaves ready to resume.
 
-Format 2 holds:
+Format 3 holds:
 
 ``settings.json``
     ``format``, ``seed``, and ``matrix``: null, or the SHA-256 of the user's matrix.
@@ -12,8 +12,8 @@ Format 2 holds:
 ``lock``
     Held by the run that is using the folder. The system frees it however that run ends.
 
-The format's number changes whenever the layout does, or the value of a replicate. Format 1 has
-the same layout, but tuned the method ``relaxed`` by another rule. It can be read, but not added to.
+The format's number changes whenever the layout does, or the value of a replicate. Formats 1 and 2
+have the same layout, but tuned ``relaxed`` by other rules. They can be read, but not added to.
 """
 
 import hashlib
@@ -32,7 +32,7 @@ from dflib.study.cells import Cell
 from dflib.study.designs import Array
 from dflib.study.replicate import RECORDS
 
-FORMAT = 2
+FORMAT = 3
 SETTINGS, DATABASE, LOCK, PARTIAL = "settings.json", "replicates.sqlite", "lock", "partial.tmp"
 CHUNK = 1000  # records held in memory at once
 

@@ -9,36 +9,44 @@ each data set, which averages the peaks away.
 import numpy as np
 from scipy.special import ndtr
 from scipy.stats import sem
-from tuning_settings import REPORT, draw, generator, label, write
+from tuning_settings import DEALT, draw, generator, label, write
 
 import dflib
 from dflib.risk import kernels
 
-REPLICATES, WIDE_REPLICATES, WIDTH = 5000, 1500, 0.1
+WIDTH = 0.1
+#: Noise inflates a largest bias. So batches are added until every standard error is small beside
+#: the paper's largest bias, or until there are ``MOST`` data sets.
+BATCH, MOST, PRECISION = 1000, 20000, 0.05
 
 
 def data_sets(setting, fixed):
-    count = WIDE_REPLICATES if setting.p > setting.n else REPLICATES
     X, mu, _ = draw(setting, 0)
-    for number in range(1, count + 1):
+    for number in range(1, MOST + 1):
         if fixed:
             yield X, mu + setting.sigma * generator(setting, number).standard_normal(setting.n)
         else:
             yield draw(setting, number)[::2]
 
 
+def precise(errors):
+    return sem(errors["sharp"]).max() < PRECISION * np.abs(np.mean(errors["paper"], axis=0)).max()
+
+
 def largest_bias(case):
     setting, fixed = case
     edges = np.arange(np.log(setting.sigma) - 5, 4, WIDTH)
     errors = {"paper": [], "sharp": []}
-    for X, y in data_sets(setting, fixed):
+    for count, (X, y) in enumerate(data_sets(setting, fixed), 1):
         path = dflib.lasso_path(X, y)
         gained = -np.diff(path.dim(np.exp(edges)))
         for name, sigma in [("paper", None), ("sharp", setting.sigma)]:
-            centres, widths, _ = kernels(path, sigma)
-            area = np.diff(ndtr((edges[:, None] - centres) / widths).sum(axis=1))
+            centres, widths, weight = kernels(path, sigma)
+            area = np.diff((weight * ndtr((edges[:, None] - centres) / widths)).sum(axis=1))
             errors[name].append((area - gained) / WIDTH)
-    row = label(setting) | {"fixed": fixed}
+        if count % BATCH == 0 and precise(errors):
+            break
+    row = label(setting) | {"fixed": fixed, "replicates": count}
     for name, error in errors.items():
         bias = np.mean(error, axis=0)
         worst = np.abs(bias).argmax()
@@ -49,9 +57,8 @@ def largest_bias(case):
 
 if __name__ == "__main__":
     note = (
-        f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is, "
-        f"from {REPLICATES} data sets a setting ({WIDE_REPLICATES} if p > n). "
+        f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is. "
         "Noise makes a largest value too large."
     )
-    strong = [s for s in REPORT if s.sigma <= 0.2 and s.alpha > 0]
+    strong = [s for s in DEALT if s.sigma <= 0.2 and s.alpha > 0]
     write(__file__, largest_bias, [(s, fixed) for fixed in (1, 0) for s in strong], note)

@@ -8,15 +8,17 @@ from scipy.stats import sem
 from tuning_settings import REPORT, draw, label, write
 
 import dflib
-from dflib.risk import tune_relaxed
+from dflib.risk.relaxed import OLS_MARGIN, OLS_TEMPERATURE, tune_relaxed
 
 REPLICATES = 400
+LASSO_OLS = {"phi": 0, "margin": OLS_MARGIN, "temperature": OLS_TEMPERATURE}
 #: Each stored ratio is the risk of the first method over that of the second.
 RATIOS = {
     "sharp": ("ols_sharp", "ols_paper"),
+    "ols_centre": ("ols_known", "ols_paper"),
     "margin": ("least_score", "least_risk"),
     "centre": ("relaxed_known", "least_score"),
-    "ols_noise": ("ols_default", "ols_sharp"),
+    "ols_noise": ("ols_default", "ols_known"),
     "relaxed_noise": ("relaxed_default", "relaxed_known"),
     "gcv_noise": ("paper_gcv", "paper_known"),
 }
@@ -31,7 +33,8 @@ def replicate(setting, number):
     choices = {
         "ols_paper": dflib.tune(path, sigma),
         "ols_sharp": dflib.tune(path, sigma, correction="sharp"),
-        "ols_default": dflib.tune(path, default, correction="sharp"),
+        "ols_known": tune_relaxed(path, sigma, **LASSO_OLS),
+        "ols_default": tune_relaxed(path, default, **LASSO_OLS),
         "relaxed_known": tune_relaxed(path, sigma),
         "relaxed_default": tune_relaxed(path, default),
         "least_score": tune_relaxed(path, sigma, temperature=0),

@@ -1,8 +1,7 @@
 """The settings of Chapter 12's comparisons, and how one data set is drawn from each.
 
-The defaults were chosen on ``DEVELOPMENT``. ``REPORT`` shares no setting and no seed with it.
-But the failures in its first half prompted some of that work, so ``UNSEEN``, the second half, which
-nobody looked at until the defaults were fixed, is the stricter test.
+The defaults were chosen on ``DEVELOPMENT``. ``REPORT`` shares no setting and no seed with it, and
+has three groups: one dealt at random, one with few columns, and the kind on which we do worst.
 """
 
 import itertools
@@ -54,23 +53,43 @@ def deal(shapes, seed):
     return settings
 
 
+def wide(n, rhos, signals):
+    """Ten times as many columns as rows, and little or no correlation between them."""
+    return [Setting(n, 10 * n, *x, "autoregressive", rho) for rho in rhos for x in signals]
+
+
+SHAPES = [(100, 50), (100, 100), (100, 1000), (200, 100), (200, 200), (200, 2000)]
+STRONG = [(sigma, alpha, gamma) for sigma, alpha, gamma in SIGNALS if sigma <= 0.2 and alpha >= 0.1]
+
 DEVELOPMENT = deal([(120, 60), (80, 80), (80, 800)], 1)
 DEVELOPMENT += deal([(160, 80), (120, 120), (160, 160), (60, 300), (120, 600)], 2)
 DEVELOPMENT += deal([(150, 75), (150, 150), (150, 1500), (90, 900)], 4)
 DEVELOPMENT += deal([(150, 1500), (90, 900), (120, 1200), (160, 640)], 5)
-DEVELOPMENT += [  # signals that the lasso can barely find, or not at all
-    Setting(n, 10 * n, sigma, alpha, 1.0, "autoregressive", 0.0)
-    for n, sigma, alpha in [(150, 0.1, 0.3), (160, 0.2, 0.3), (90, 0.1, 0.1), (150, 0.1, 0.1)]
+DEVELOPMENT += deal(SHAPES, 3) + deal(SHAPES, 6) + deal([(100, 1000), (80, 800), (120, 600)], 12)
+DEVELOPMENT += wide(90, [0.0], SIGNALS) + wide(110, [0.4], STRONG)
+DEVELOPMENT += [setting for n in (150, 160, 180) for setting in wide(n, [0.0], STRONG)]
+DEVELOPMENT += [
+    Setting(101, p, sigma, size / 101 - 1e-9 * (size > 0), 1.0, "autoregressive", 0.4)
+    for p in (3, 10, 25)
+    for size in sorted({0, 1, 3, p})
+    for sigma in (0.2, 0.5, 1.0)
 ]
-SHAPES = [(100, 50), (100, 100), (100, 1000), (200, 100), (200, 200), (200, 2000)]
-SEEN = deal(SHAPES, 3)
-UNSEEN = [setting for setting in deal(SHAPES, 6) if setting not in SEEN]
-REPORT = SEEN + UNSEEN
+
+DEALT = [s for s in dict.fromkeys(deal(SHAPES, 21) + deal(SHAPES, 22)) if s not in DEVELOPMENT]
+NARROW = [
+    Setting(60, p, sigma, alpha, 0.9, "autoregressive", 0.4)
+    for p, alphas in [(6, (0.0, 0.05, 0.1)), (18, (0.0, 0.05, 0.3))]
+    for alpha in alphas
+    for sigma in ((0.2, 0.5, 1.0) if alpha else (1.0,))
+]
+HARD = wide(130, [0.0, 0.4], STRONG)
+REPORT = dict.fromkeys(DEALT, "dealt") | dict.fromkeys(NARROW, "narrow")
+REPORT |= dict.fromkeys(HARD, "hard")
 
 
 def label(setting):
     """The first columns of a setting's row."""
-    return setting._asdict() | {"unseen": int(setting in UNSEEN)}
+    return setting._asdict() | {"group": REPORT[setting]}
 
 
 def generator(setting, replicate):
