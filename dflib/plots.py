@@ -76,7 +76,7 @@ def tuning(model: LassoOLS | RelaxedLasso | BestSubset) -> Figure:
     >>> from sklearn.datasets import load_diabetes
     >>> model = dflib.RelaxedLasso().fit(*load_diabetes(return_X_y=True, as_frame=True))
     >>> tuning(model).get_suptitle()
-    '8 chosen: s5, bmi, bp, sex, s1, s3, s4, s6'
+    '7 chosen: bmi, s5, bp, s3, sex, s1, s6'
     >>> plt.close()
     """
     if not isinstance(model, LassoOLS | RelaxedLasso | BestSubset):

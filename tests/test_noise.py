@@ -94,9 +94,9 @@ def test_the_default_survives_where_gcv_collapses():
     assert gcv < 0.3 * SIGMA and default == pytest.approx(SIGMA, rel=0.2)
 
 
-def test_pure_noise_is_seldom_taken_for_a_dense_signal():
+def test_the_ceiling_seldom_takes_pure_noise_for_a_dense_signal():
     problems = [problem(seed, 50, 500, 0) for seed in range(150)]
-    shares = [estimate_sigma(X, y) / np.sqrt(np.mean(y**2)) for X, y in problems]
+    shares = [noise_ceiling(X, y) / np.sqrt(np.mean(y**2)) for X, y in problems]
     assert np.mean(np.less(shares, 0.9)) < 0.05
 
 

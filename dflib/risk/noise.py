@@ -104,8 +104,8 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> 
     >>> rng = np.random.default_rng(0)
     >>> X = rng.standard_normal((200, 200))
     >>> y = X @ rng.standard_normal(200) + 3 * rng.standard_normal(200)
-    >>> round(noise_ceiling(X, y))
-    3
+    >>> round(noise_ceiling(X, y))  # a little above the true 3
+    4
     """
     X = as_design(X)
     y = as_vector(y, "y", len(X))

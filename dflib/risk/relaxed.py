@@ -42,10 +42,10 @@ def tune_relaxed(
     Examples
     --------
     >>> import numpy as np, dflib
-    >>> path = dflib.lasso_path(np.eye(6), [9.0, -7.0, 0.9, -0.7, 0.4, 0.2])
+    >>> path = dflib.lasso_path(np.eye(6), [9.0, -7.0, 2.5, -1.5, 0.4, 0.2])
     >>> best = tune_relaxed(path, sigma=1.0)
     >>> int(best.dim), round(float(best.phi), 2)
-    (2, 0.31)
+    (4, 0.46)
     """
     if not isinstance(path, LassoPath):
         raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
