@@ -114,8 +114,8 @@ class RelaxedLasso(PathRegressor):
         estimates has: see :func:`~dflib.risk.risk_curve`.
     temperature : float
         The choice is the centre of the λ whose score is within about this many σ² of the least:
-        see :func:`~dflib.risk.tune_relaxed`. Pass 0 if you expect a few strong predictors and
-        nothing else. With this and ``margin`` at 0, the least risk estimate wins.
+        see :func:`~dflib.risk.tune_relaxed`. With this and ``margin`` at 0, the least risk
+        estimate wins.
 
     Examples
     --------

@@ -2,14 +2,14 @@
 
 By the theorem for lasso-OLS, the mean of the search df over a bin of log λ is the mean gain in the
 count across the bin, over its width. That is far less noisy than the covariance definition.
-Each setting is run twice: on one fixed design, for which df is defined, and on a new design for
-each data set, which averages the peaks away.
+Each setting is run on one fixed design, for which df is defined. The dealt ones are also run on a
+new design for each data set, which averages the peaks away.
 """
 
 import numpy as np
 from scipy.special import ndtr
 from scipy.stats import sem
-from tuning_settings import DEALT, draw, generator, label, write
+from tuning_settings import DEALT, REPORT, draw, generator, label, write
 
 import dflib
 from dflib.risk import kernels
@@ -60,5 +60,6 @@ if __name__ == "__main__":
         f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is. "
         "Noise makes a largest value too large."
     )
-    strong = [s for s in DEALT if s.sigma <= 0.2 and s.alpha > 0]
-    write(__file__, largest_bias, [(s, fixed) for fixed in (1, 0) for s in strong], note)
+    strong = [s for s in REPORT if s.sigma <= 0.2 and s.alpha > 0]
+    cases = [(s, 1) for s in strong] + [(s, 0) for s in strong if s in DEALT]
+    write(__file__, largest_bias, cases, note)
