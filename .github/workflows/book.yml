@@ -26,6 +26,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - uses: mamba-org/setup-micromamba@v2  # For actionlint.
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:
