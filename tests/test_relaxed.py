@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import sem
 
-from dflib import best_subset_path, lasso_path
+from dflib import best_subset_path, lasso_path, tune
 from dflib.risk import risk_curve, tune_relaxed
 
 SIGMA = 0.4
@@ -57,6 +57,19 @@ def test_with_few_columns_the_end_of_the_path_does_not_draw_the_choice():
     assert centre < 1.5 * least  # a density without the root of λ more than doubles the loss
 
 
+@pytest.mark.parametrize("p", [4, 10])
+def test_on_pure_noise_lasso_ols_is_level_with_the_papers_tuning(p):
+    losses = []
+    for seed in range(400):
+        X, _, y = problem(seed, p=p, size=0)
+        path = lasso_path(X, y)
+        ours = tune_relaxed(path, SIGMA, phi=0, margin=1, temperature=4)
+        assert ours.dim == 0 or tune(path, SIGMA, correction="sharp").dim > 0
+        losses.append([np.sum(path.predict(X, c.lam, 0) ** 2) for c in (ours, tune(path, SIGMA))])
+    excess = np.subtract(*np.transpose(losses))
+    assert excess.mean() < 3 * sem(excess)
+
+
 @pytest.mark.parametrize("phi", [None, 0])
 @pytest.mark.parametrize("p", [1, 3, 10, 60])
 def test_a_response_far_below_the_noise_selects_nothing(p, phi):
@@ -89,5 +102,7 @@ def test_bad_arguments_are_named():
     X, _, y = problem(0, p=5)
     with pytest.raises(ValueError, match="temperature must be"):
         tune_relaxed(lasso_path(X, y), SIGMA, temperature=-1)
+    with pytest.raises(ValueError, match="margin must be"):
+        tune_relaxed(lasso_path(X, y), 100 * SIGMA, phi=0, margin=-1)
     with pytest.raises(ValueError, match="must come from lasso_path"):
         tune_relaxed(best_subset_path(X, y), SIGMA)

@@ -4,7 +4,7 @@ import numpy as np
 
 from dflib._validate import Array, between, positive
 from dflib.paths import LassoPath
-from dflib.risk.estimate import Estimate, minimum, risk_curve
+from dflib.risk.estimate import Estimate, minimum, risk_curve, tune
 
 MARGIN, TEMPERATURE = 0.3, 6.0
 #: Lasso-OLS pays in full for each column too many, and its fit changes only in steps.
@@ -32,6 +32,9 @@ def tune_relaxed(
     temperature T. The choice is the λ at its mean, with the best phi for that λ. Without the root,
     the long and flat end of the path would outweigh the rest whenever the columns are few.
 
+    With ``phi=0`` the fit leaps at the first knot, and a centre just below it pays for a whole
+    column. So if the empty model has the least risk estimate, it is kept.
+
     Parameters
     ----------
     path, sigma, phi, margin
@@ -50,8 +53,11 @@ def tune_relaxed(
     if not isinstance(path, LassoPath):
         raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
     sigma, temperature = positive(sigma, "sigma"), between(temperature, "temperature", 0, np.inf)
+    margin = between(margin, "margin", 0, np.inf)
     if not (temperature and len(path.knots)):
         return minimum(risk_curve(path, sigma, phi=phi, correction="sharp", margin=margin))
+    if phi == 0 and (least := tune(path, sigma, correction="sharp")).dim == 0:
+        return least
     edges = _log_edges(path, sigma)
     middles = (edges[1:] + edges[:-1]) / 2
     lam = np.maximum(np.exp(middles), path.lam_min)
