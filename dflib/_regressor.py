@@ -14,11 +14,11 @@ from dflib._tables import Reduced, check_numbers, kept_columns
 from dflib._validate import as_lam, between, positive
 from dflib.paths import LassoPath, Path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, minimum
-from dflib.risk.noise import noise_ceiling, noise_fit
+from dflib.risk.noise import estimate_sigma, noise_fit
 
 #: With fewer residual degrees of freedom, the estimate of σ can be out by a factor of two.
 FEW_RESIDUALS = 5
-#: A ceiling below this share of the lasso's estimate of σ shows a signal that the lasso misses.
+#: A σ below this share of the lasso's own estimate points to a signal that the lasso misses.
 AGREEMENT = 0.75
 #: An RSS below this share of ‖y‖² is rounding error.
 EXACT = 1e-24
@@ -155,9 +155,9 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                 "0. If y is noisy, drop the columns that leak it and repeated rows, or pass sigma=."
             )
             return 0.0
-        sigma, segment = noise_fit(lasso, self.sigma or "guarded")
+        plain, segment = noise_fit(lasso, self.sigma or "guarded")
+        sigma = plain if self.sigma else estimate_sigma(reduced.X, reduced.y, lasso)
         free = lasso.n_samples - lasso.dims[segment]
-        ceiling = np.inf if self.sigma else noise_ceiling(reduced.X, reduced.y, lasso)
         if lasso is path and _at_early_end(path, segment):
             _warn(
                 "sigma is estimated at the end of the computed path, and may be too large; "
@@ -173,12 +173,12 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                 "sigma cannot be estimated, because each row has a direction of X to itself, so "
                 "that a dense signal looks like noise; pass sigma=."
             )
-        elif ceiling < AGREEMENT * sigma and lasso.n_features > lasso.n_samples:
+        elif sigma < AGREEMENT * plain and lasso.n_features > lasso.n_samples:
             _warn(
                 "sigma cannot be estimated well: there are more columns than rows, and the signal "
-                "seems spread over many of them; pass sigma=, or use cross-validation."
+                "may be spread over many of them; pass sigma=, or use cross-validation."
             )
-        return min(sigma, ceiling)
+        return sigma
 
     def _choose(self, path: Path, sigma: float) -> tuple[Estimate, Estimate]:
         """The estimate along the path, and at the fixed or the best λ."""

@@ -18,9 +18,11 @@ class LassoOLS(PathRegressor):
     λ is chosen by an estimate of the risk :math:`E\|\mu - \hat\mu\|^2`. That is the error **at the
     observed rows of X**, for **independent noise of equal variance**. Cross-validation is the
     better tool when rows are grouped or ordered in time, when the noise varies much between them,
-    when new rows will be unlike these, or when earlier steps of a pipeline have looked at y. It
-    is also safer if σ is unknown, columns far outnumber rows, and dozens of them matter: part of
-    such a signal is taken for noise, not always with a warning.
+    when new rows will be unlike these, or when earlier steps of a pipeline have looked at y.
+
+    When columns far outnumber rows, a signal on dozens of them looks much like noise. The default
+    σ then errs low on purpose, but can still be too high, not always with a warning. Pass
+    ``sigma`` if you know it.
 
     Parameters
     ----------

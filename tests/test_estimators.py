@@ -54,7 +54,8 @@ def test_the_relaxed_lasso_is_what_the_studies_run(shape, sigma):
     for seed in range(4):
         X, y = problem(seed, *shape)
         X, y = X.to_numpy() - 3, y - 7
-        model = RelaxedLasso(sigma, fit_intercept=False, standardize=False).fit(X, y)
+        with warnings.catch_warnings(action="ignore", category=TuningWarning):  # at 40 by 400
+            model = RelaxedLasso(sigma, fit_intercept=False, standardize=False).fit(X, y)
         path, noise = dflib.lasso_path(X, y), sigma or dflib.estimate_sigma(X, y)
         best = tune_relaxed(path, noise)
         ours = [model.sigma_, model.lam_, model.phi_, model.df_, model.risk_]
@@ -194,7 +195,7 @@ def test_an_exact_fit_is_returned_with_a_warning(kind):
         (LassoOLS(0.5, lam_min_ratio=0.5), 60, "least risk is at the end.*smaller lam_min_ratio"),
         (RelaxedLasso(lam_min_ratio=0.5, lam=99), 60, "sigma is estimated at the end.*pass sigma="),
         (BestSubset(max_size=2), 60, "least risk is at the end.*larger max_size"),
-        (RelaxedLasso(), 4, "residual degrees of freedom of only.*pass sigma="),
+        (RelaxedLasso(lam=0.1), 4, "residual degrees of freedom of only.*pass sigma="),
         (LassoOLS(1e-6), 6, "copies y.*larger sigma="),
     ],
 )

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy.linalg import null_space
+from scipy.stats import sem
 
 from dflib import best_subset_path, estimate_sigma, lasso_path, noise_level
-from dflib.risk import noise_ceiling
+from dflib.risk import noise_ceiling, tune_relaxed
+from dflib.risk.dense import doubt
 from dflib.study.designs import draw_design, paper_beta
 
 SIGMA = 0.3
@@ -32,14 +34,21 @@ def test_noise_level_matches_a_search_over_residuals(rule, guard, shape):
         assert noise_level(path, rule) == pytest.approx(np.sqrt(rss / free)[best], rel=1e-6)
 
 
-def dense_ceiling(X, y, evidence=0):
+THETAS = np.logspace(-4, 3, 225)
+
+
+def dense_profile(X, y):
     n, gram = len(y), X @ X.T
     fits = []
-    for theta in np.logspace(-4, 3, 225) * gram.trace() / n:
+    for theta in THETAS * gram.trace() / n:
         covariance = gram + theta * np.eye(n)
         tau2 = y @ np.linalg.solve(covariance, y) / n
         fits.append((-np.linalg.slogdet(tau2 * covariance)[1] / 2, np.sqrt(theta * tau2)))
-    likelihood, sigma = np.transpose(fits)
+    return np.transpose(fits)
+
+
+def dense_ceiling(X, y, evidence=0):
+    likelihood, sigma = dense_profile(X, y)
     drop = 0.15 if evidence + likelihood.max() - likelihood[-1] > 4 else 2
     return sigma[likelihood >= likelihood.max() - drop].max()
 
@@ -107,15 +116,76 @@ def test_the_ceiling_rescues_a_dense_signal():
     assert guarded > 2 * SIGMA and default == pytest.approx(SIGMA, rel=0.4)
 
 
-@pytest.mark.parametrize("size", [3, 40])
-def test_the_estimate_has_the_units_of_y_and_not_of_x(size):
-    X, y = problem(3, 40, 40, size)
-    assert estimate_sigma(1e-3 * X, 50 * y) == pytest.approx(50 * estimate_sigma(X, y))
+@pytest.mark.parametrize("size", [0, 20])
+def test_the_doubt_is_an_integral_over_the_share_of_noise(size):
+    X, y = problem(0, 40, 300, size)
+    likelihood, sigma = dense_profile(X, y)
+    weights = np.exp(likelihood) * np.gradient(THETAS / (1 + THETAS))
+    mean = np.average(np.log(sigma), weights=weights)
+    variance = np.average((np.log(sigma) - mean) ** 2, weights=weights)
+    assert doubt(X, y) == pytest.approx(np.sqrt(variance), rel=1e-3)
+
+
+def test_the_hedge_follows_its_formula_from_the_residuals():
+    factors = []
+    for seed in range(12):
+        X, y = problem(seed, 40, 400, 30)
+        path, plain = lasso_path(X, y), estimate_sigma(X, y, hedge=False)
+        coef = path.coef(path.knots * (1 + 1e-9))
+        share = np.count_nonzero(coef, axis=1) / 40
+        share, coef = share[share < 1], coef[share < 1]
+        gcv = np.mean((y - coef @ X.T) ** 2, axis=1) / (1 - share) ** 2
+        at = np.argmin(np.log(gcv) + 5 * np.sqrt(share / 40) / (1 - share))
+        error = np.exp(np.log(gcv[(share >= 0.4) & (share <= 0.85)]).mean() / 2)
+        index = 0.47 + np.log(error / np.sqrt(gcv[at])) - doubt(X, y) - share[at]
+        index += np.log(np.sqrt(np.mean(y**2)) / plain) / 3
+        expected = min(plain, max(plain * np.exp(3.5 * index), error / 5))
+        assert estimate_sigma(X, y) == pytest.approx(expected, rel=1e-6)
+        factors.append(expected / plain)
+    assert min(factors) < 0.5 and max(factors) > 0.9
+
+
+@pytest.mark.parametrize("p", [120, 600])
+def test_the_hedge_lowers_the_loss_for_a_dense_and_strong_signal(p):
+    rng, gains = np.random.default_rng(0), []
+    for _ in range(60):
+        X = rng.standard_normal((60, p))
+        mu = X[:, :30] @ rng.standard_normal(30)
+        y = mu + 0.5 * rng.standard_normal(60)
+        path = lasso_path(X, y)
+        choices = (tune_relaxed(path, estimate_sigma(X, y, path, hedge=h)) for h in (False, True))
+        plain, hedged = (path.predict(X, c.lam, float(c.phi)) - mu for c in choices)
+        gains.append(plain @ plain - hedged @ hedged)
+    assert np.mean(gains) > 3 * sem(gains)
+
+
+@pytest.mark.parametrize("size", [0, 3])
+def test_the_hedge_mostly_spares_noise_and_a_sparse_signal(size):
+    problems = [problem(seed, 100, 500, size) for seed in range(40)]
+    factors = [estimate_sigma(X, y) / estimate_sigma(X, y, hedge=False) for X, y in problems]
+    assert np.mean(np.less(factors, 0.9)) <= 0.1
+
+
+def test_there_is_no_hedge_on_a_square_design_or_a_short_path():
+    def hedges(p, lam_min_ratio):
+        for X, y in (problem(seed, 40, p, 30) for seed in range(12)):
+            path = lasso_path(X, y, lam_min_ratio)
+            yield estimate_sigma(X, y, path) < estimate_sigma(X, y, path, hedge=False)
+
+    assert any(hedges(400, 0)) and not any(hedges(400, 0.4)) and not any(hedges(40, 0))
+
+
+@pytest.mark.parametrize(("p", "size"), [(40, 3), (40, 40), (400, 30)])
+def test_the_estimate_has_the_units_of_y_and_not_of_x(p, size):
+    for X, y in (problem(seed, 40, p, size) for seed in range(12)):
+        assert estimate_sigma(1e-3 * X, 50 * y) == pytest.approx(50 * estimate_sigma(X, y))
 
 
 def test_degenerate_data():
     assert estimate_sigma(np.eye(3), np.zeros(3)) == 0
     assert estimate_sigma(np.zeros((4, 2)), [2, -2, 2, -2]) == 2
+    assert estimate_sigma(np.zeros((2, 4)), [2, -2]) == 2
+    assert estimate_sigma([[1, 3]], [2]) == pytest.approx(2, rel=1e-3)
 
 
 def test_bad_arguments_are_named():

@@ -1,8 +1,9 @@
 """From one path to a risk estimate: the search df, the noise level, and the choice of λ."""
 
+from dflib.risk.dense import noise_ceiling
 from dflib.risk.estimate import Estimate, risk_curve, risk_estimate, tune
 from dflib.risk.faces import face_kernels, jump_weights, swap_df
-from dflib.risk.noise import estimate_sigma, noise_ceiling, noise_level
+from dflib.risk.noise import estimate_sigma, noise_level
 from dflib.risk.relaxed import tune_relaxed
 from dflib.risk.smoother import Kernels, kernels, search_df
 

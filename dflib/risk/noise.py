@@ -3,23 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.linalg import lapack, qr
+from numpy.typing import ArrayLike
 
 from dflib._validate import Array, as_design, as_vector
 from dflib.paths import LassoPath, lasso_path
-from dflib.paths._compile import kernel
+from dflib.risk.dense import doubt, noise_ceiling
 
 #: The guarded rule adds this many standard errors to log GCV.
 GUARD = 2.5
-#: A signal is evident if it raises the log-likelihood by this much above that of pure noise.
-EVIDENT = 4.0
-#: The ceiling's log-likelihood is this far below the greatest, without and with such a signal.
-CAUTIOUS_DROP, BOLD_DROP = 2.0, 0.15
-#: The ratios of noise variance to signal variance at which that likelihood is computed.
-NOISE_TO_SIGNAL = np.logspace(-4, 3, 225)
-#: What a projection leaves of X is rounding error, if it is below this share of X.
-SPANNED = 1e-10
+#: The hedge is this power of its index, in which this allowance spares most pure noise.
+HEDGE_POWER, HEDGE_ALLOWANCE = 3.5, 0.47
+#: It reads GCV where the lasso has between these shares of n columns.
+LATE = 0.4, 0.85
+#: It takes σ no lower than this share of the prediction error there.
+HEDGE_FLOOR = 0.2
 
 
 class Noise(NamedTuple):
@@ -29,12 +26,23 @@ class Noise(NamedTuple):
     segment: int
 
 
-def estimate_sigma(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> float:
+def estimate_sigma(
+    X: ArrayLike, y: ArrayLike, path: LassoPath | None = None, *, hedge: bool = True
+) -> float:
     """The estimators' default noise level, which survives p ≥ n.
 
-    It is the smaller of :func:`noise_level`, which is too large if the lasso cannot find the
-    signal, and :func:`noise_ceiling`. There is no intercept and no scaling. Pass ``path`` if you
-    already have ``lasso_path(X, y)``.
+    It starts from the smaller of :func:`noise_level`, which is too large if the lasso cannot find
+    the signal, and :func:`~dflib.risk.noise_ceiling`. There is no intercept and no scaling.
+
+    Parameters
+    ----------
+    X, y, path
+        Pass ``path`` if you already have ``lasso_path(X, y)``.
+    hedge
+        With p > n a dense signal can pass for noise, and to tune by too high a σ is the dearer
+        mistake. So where there are signs of one, the hedge lowers the estimate on purpose: see
+        :ref:`better-hedge`. Turn it off if σ itself is what you want. It needs a path that
+        reaches 0.85 n columns, and does nothing on a shorter one.
 
     Examples
     --------
@@ -44,8 +52,12 @@ def estimate_sigma(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) ->
     >>> round(estimate_sigma(X, y), 1)
     0.5
     """
+    X = as_design(X)
+    y = as_vector(y, "y", len(X))
     path = lasso_path(X, y) if path is None else path
-    return min(noise_level(path), noise_ceiling(X, y, path))
+    guarded = noise_fit(path, "guarded")
+    sigma = min(guarded.sigma, noise_ceiling(X, y, path))
+    return min(sigma, _hedged(X, y, path, guarded.segment, sigma)) if hedge and sigma else sigma
 
 
 def noise_level(path: LassoPath, rule: str = "guarded") -> float:
@@ -77,98 +89,27 @@ def noise_fit(path: LassoPath, rule: str) -> Noise:
         raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
     if rule not in ("guarded", "gcv"):
         raise ValueError(f"rule must be 'guarded' or 'gcv'; got {rule!r}")
-    # On a segment dim is constant and the RSS falls with λ, so only its lower end can win.
-    usable = np.flatnonzero(path.dims < path.n_samples)
-    lam, dim = np.append(path.knots, path.lam_min)[usable], path.dims[usable]
-    rss, free = path.refit_rss[usable] + lam**2 * path.shrinkage[usable], path.n_samples - dim
-    with np.errstate(divide="ignore"):
+    rss, dim = _lower_ends(path), path.dims
+    free = np.maximum(path.n_samples - dim, 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
         score = np.log(rss / free**2) + (rule == "guarded") * GUARD * 2 * np.sqrt(dim) / free
-    best = np.argmin(score)
-    return Noise(float(np.sqrt(rss[best] / free[best])), int(usable[best]))
+    best = np.argmin(np.where(free > 0, score, np.inf))
+    return Noise(float(np.sqrt(rss[best] / free[best])), int(best))
 
 
-def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> float:
-    r"""The largest σ that is plausible if the signal is spread over all the columns.
-
-    With independent Gaussian coefficients, :math:`y \sim N(0, \tau^2 (XX^\top + \theta I))` and
-    :math:`\sigma^2 = \theta\tau^2`. The ceiling is the largest σ, along the best τ for each θ,
-    whose log-likelihood is within 2 of the greatest. But if the model beats pure noise by more
-    than 4, it must be within 0.15: to take a real signal for noise is then the dearer mistake.
-
-    A few large coefficients do not suit this model, and on correlated columns they can make the
-    ceiling far too low. With ``path``, which is ``lasso_path(X, y)``, the columns that stand out
-    on it are first projected out, and what they explain counts towards the 4.
-
-    Examples
-    --------
-    >>> rng = np.random.default_rng(0)
-    >>> X = rng.standard_normal((200, 200))
-    >>> y = X @ rng.standard_normal(200) + 3 * rng.standard_normal(200)
-    >>> round(noise_ceiling(X, y))  # a little above the true 3
-    4
-    """
-    X = as_design(X)
-    y = as_vector(y, "y", len(X))
-    evidence = 0.0
-    if path is not None:
-        strong, evidence = _strong_columns(path, X.shape)
-        X, y = _project_out(X, y, strong)
-    n, p = X.shape
-    length, size = np.linalg.norm(y), np.linalg.norm(X) / np.sqrt(n)
-    if not (length and size):
-        return float(length / np.sqrt(n))
-    m, unit, theta = min(n, p), y / length, NOISE_TO_SIGNAL
-    # Bordered by the vector, the smaller Gram matrix has a tridiagonal form in which that vector
-    # lies along the first axis. This is several times cheaper than its eigenvectors.
-    bordered = np.zeros((m + 1, m + 1), order="F")
-    bordered[1:, 0] = unit @ X / size if p < n else unit
-    bordered[1:, 1:] = (X.T @ X if p < n else X @ X.T) / size**2
-    _, diagonal, beside, _, _ = lapack.dsytrd(bordered, lower=1, lwork=16 * m, overwrite_a=1)
-    log_det, first_pivot = _eliminate(diagonal[1:], beside[1:], theta)
-    form = beside[0] ** 2 / first_pivot
-    quadratic = (1 - form) / theta if p < n else form  # yᵀ(XXᵀ + θI)⁻¹y, by Woodbury if p < n
-    log_likelihood = -(n * np.log(quadratic) + log_det + (n - m) * np.log(theta)) / 2
-    evidence += log_likelihood.max() - log_likelihood[-1]  # the last θ is as good as pure noise
-    drop = BOLD_DROP if evidence > EVIDENT else CAUTIOUS_DROP
-    plausible = log_likelihood >= log_likelihood.max() - drop
-    return float(length * np.sqrt((theta * quadratic)[plausible].max() / n))
+def _lower_ends(path: LassoPath) -> Array:
+    """The lasso's RSS at the lower end of each segment, where it is least."""
+    return path.refit_rss + np.append(path.knots, path.lam_min) ** 2 * path.shrinkage
 
 
-def _strong_columns(path: LassoPath, shape: tuple[int, ...]) -> tuple[NDArray[np.intp], float]:
-    """The refit with the most log-likelihood, at a price of log p a column, and its net gain."""
-    n, p = shape
-    if (n, p) != (path.n_samples, path.n_features):
-        raise ValueError(
-            f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
-        )
-    with np.errstate(divide="ignore", invalid="ignore"):  # y may be zero, or be fitted exactly
-        gain = n / 2 * np.log(path.refit_rss[0] / path.refit_rss) - np.log(max(p, 2)) * path.dims
-    best = np.argmax(np.where(path.dims < n / 2, gain, -np.inf))
-    return path.support(np.append(path.knots, path.lam_min)[best]), float(gain[best])
-
-
-def _project_out(X: Array, y: Array, strong: NDArray[np.intp]) -> tuple[Array, Array]:
-    """X and y in a basis that is orthogonal to the columns ``strong``."""
-    if not len(strong):
-        return X, y
-    n, p = X.shape
-    both = np.empty((n, p + 1), order="F")
-    both[:, :p], both[:, p] = X, y
-    (reflectors, scales), _ = qr(X[:, strong], mode="raw")
-    both = lapack.dormqr("L", "T", reflectors, scales, both, 64 * (p + 66), overwrite_c=1)[0]
-    X_left, y_left = both[len(strong) :, :p], both[len(strong) :, p]
-    if np.linalg.norm(X_left) <= SPANNED * np.linalg.norm(X):
-        X_left[:] = 0.0
-    return X_left, y_left
-
-
-@kernel
-def _eliminate(diagonal: Array, beside: Array, shifts: Array) -> tuple[Array, Array]:
-    """For a tridiagonal T and each shift s: log det(T + sI), and 1 / (T + sI)⁻¹[0, 0]."""
-    pivots = diagonal[-1] + shifts
-    log_det = np.log(pivots)
-    for i in range(len(diagonal) - 2, -1, -1):
-        for k in range(len(shifts)):
-            pivots[k] = diagonal[i] + shifts[k] - beside[i] ** 2 / pivots[k]
-            log_det[k] += np.log(pivots[k])
-    return log_det, pivots
+def _hedged(X: Array, y: Array, path: LassoPath, guarded: int, sigma: float) -> float:
+    """``sigma`` times a factor that is below 1 if there are signs of a dense signal."""
+    (n, p), rss, dim = X.shape, _lower_ends(path), path.dims
+    late = (LATE[0] * n <= dim) & (dim <= LATE[1] * n)
+    if p <= n or dim.max() < LATE[1] * n or not late.any():
+        return sigma
+    log_error = np.log(n * rss[late] / (n - dim[late]) ** 2).mean() / 2
+    rise = log_error - np.log(n * rss[guarded] / (n - dim[guarded]) ** 2) / 2
+    explained = np.log(np.mean(y**2) / sigma**2) / 2
+    index = HEDGE_ALLOWANCE + rise + explained / 3 - doubt(X, y) - dim[guarded] / n
+    return float(max(sigma * np.exp(HEDGE_POWER * index), HEDGE_FLOOR * np.exp(log_error)))

@@ -9,7 +9,7 @@ new design for each data set, which averages the peaks away.
 import numpy as np
 from scipy.special import ndtr
 from scipy.stats import sem
-from tuning_settings import DEALT, REPORT, draw, generator, label, write
+from tuning_settings import DEALT, HARD, NARROW, draw, generator, label, write
 
 import dflib
 from dflib.risk import kernels
@@ -60,6 +60,6 @@ if __name__ == "__main__":
         f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is. "
         "Noise makes a largest value too large."
     )
-    strong = [s for s in REPORT if s.sigma <= 0.2 and s.alpha > 0]
+    strong = [s for s in DEALT + NARROW + HARD if s.sigma <= 0.2 and s.alpha > 0]
     cases = [(s, 1) for s in strong] + [(s, 0) for s in strong if s in DEALT]
     write(__file__, largest_bias, cases, note)

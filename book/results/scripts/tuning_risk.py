@@ -20,6 +20,7 @@ RATIOS = {
     "centre": ("relaxed_known", "least_score"),
     "ols_noise": ("ols_default", "ols_known"),
     "relaxed_noise": ("relaxed_default", "relaxed_known"),
+    "hedge": ("relaxed_default", "relaxed_unhedged"),
     "gcv_noise": ("paper_gcv", "paper_known"),
 }
 
@@ -37,6 +38,7 @@ def replicate(setting, number):
         "ols_default": tune_relaxed(path, default, **LASSO_OLS),
         "relaxed_known": tune_relaxed(path, sigma),
         "relaxed_default": tune_relaxed(path, default),
+        "relaxed_unhedged": tune_relaxed(path, dflib.estimate_sigma(X, y, path, hedge=False)),
         "least_score": tune_relaxed(path, sigma, temperature=0),
         "least_risk": tune_relaxed(path, sigma, temperature=0, margin=0),
         "paper_known": dflib.tune(short, sigma),

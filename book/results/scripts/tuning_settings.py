@@ -1,7 +1,7 @@
 """The settings of Chapter 12's comparisons, and how one data set is drawn from each.
 
 The defaults were chosen on ``DEVELOPMENT``. ``REPORT`` shares no setting and no seed with it, and
-has three groups: one dealt at random, one with few columns, and the kind on which we do worst.
+has five groups: one dealt at random, one with few columns, and three that make σ hard to estimate.
 """
 
 import itertools
@@ -25,7 +25,7 @@ class Setting(NamedTuple):
     p: int
     sigma: float
     alpha: float
-    gamma: float
+    gamma: float | None  # None: Gaussian coefficients, on columns drawn at random
     design: str
     rho: float
 
@@ -53,9 +53,9 @@ def deal(shapes, seed):
     return settings
 
 
-def wide(n, rhos, signals):
-    """Ten times as many columns as rows, and little or no correlation between them."""
-    return [Setting(n, 10 * n, *x, "autoregressive", rho) for rho in rhos for x in signals]
+def wide(n, rhos, signals, p=None):
+    """By default, ten times as many columns as rows. Only neighbouring columns are correlated."""
+    return [Setting(n, p or 10 * n, *x, "autoregressive", rho) for rho in rhos for x in signals]
 
 
 SHAPES = [(100, 50), (100, 100), (100, 1000), (200, 100), (200, 200), (200, 2000)]
@@ -74,6 +74,18 @@ DEVELOPMENT += [
     for size in sorted({0, 1, 3, p})
     for sigma in (0.2, 0.5, 1.0)
 ]
+DEVELOPMENT += deal([(100, 2000), (80, 2400), (60, 4800), (40, 400), (50, 1000)], 13)
+for n, p, rhos in [(70, 2100, [0.0, 0.4]), (50, 5000, [0.0]), (40, 400, [0.0])]:
+    DEVELOPMENT += wide(n, rhos, [(0.1, alpha, 1.0) for alpha in (0.05, 0.1, 0.3)], p)
+    DEVELOPMENT += wide(n, rhos, [(0.2, 0.5, 1.0), (0.2, 0.3, 0.9), (0.5, 0.05, 1.0)], p)
+    DEVELOPMENT += wide(n, rhos, [(1.0, 0.0, 1.0), (1.0, 0.1, 0.9)], p)
+for n, p, rho in [
+    *[(90, 90, 0.4), (90, 120, 0.0), (90, 220, 0.4), (90, 360, 0.0), (90, 900, 0.5)],
+    *[(150, 300, 0.0), (60, 120, 0.7)],
+]:
+    DEVELOPMENT += wide(n, [rho], [(0.1, alpha, None) for alpha in (0.05, 0.15, 0.3, 0.5, 1.0)], p)
+    DEVELOPMENT += wide(n, [rho], [(sigma, 0.3, None) for sigma in (0.2, 0.5, 1.0)], p)
+    DEVELOPMENT += wide(n, [rho], [(1.0, 0.0, None), (0.5, 1.0, None)], p)
 
 DEALT = [s for s in dict.fromkeys(deal(SHAPES, 21) + deal(SHAPES, 22)) if s not in DEVELOPMENT]
 NARROW = [
@@ -83,8 +95,12 @@ NARROW = [
     for sigma in ((0.2, 0.5, 1.0) if alpha else (1.0,))
 ]
 HARD = wide(130, [0.0, 0.4], STRONG)
+WIDER = wide(64, [0.0, 0.4], SIGNALS[::4], p=30 * 64)
+GAUSSIAN = list(itertools.product([0.1, 0.5], [0.05, 0.3, 0.5], [None]))
+SCATTERED = [setting for p in (165, 440, 1100) for setting in wide(110, [0.4], GAUSSIAN, p)]
 REPORT = dict.fromkeys(DEALT, "dealt") | dict.fromkeys(NARROW, "narrow")
-REPORT |= dict.fromkeys(HARD, "hard")
+REPORT |= dict.fromkeys(HARD, "hard") | dict.fromkeys(WIDER, "wider")
+REPORT |= dict.fromkeys(SCATTERED, "scattered")
 
 
 def label(setting):
@@ -101,7 +117,10 @@ def draw(setting, replicate):
     n, p, sigma, alpha, gamma, design, rho = setting
     rng = generator(setting, replicate)
     X = draw_design(design, n, p, rho, rng)
-    mu = X @ paper_beta(n, p, alpha, gamma)
+    beta = paper_beta(n, p, alpha, gamma or 1.0)
+    if gamma is None:
+        beta = rng.permutation(beta) * rng.standard_normal(p)
+    mu = X @ beta
     return X, mu, mu + sigma * rng.standard_normal(n)
 
 

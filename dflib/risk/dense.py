@@ -1,0 +1,120 @@
+"""What a model with a Gaussian coefficient on every column says about the noise level."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import lapack, qr
+
+from dflib._validate import Array, as_design, as_vector
+from dflib.paths import LassoPath
+from dflib.paths._compile import kernel
+
+#: A signal is evident if it raises the log-likelihood by this much above that of pure noise.
+EVIDENT = 4.0
+#: The ceiling's log-likelihood is this far below the greatest, without and with such a signal.
+CAUTIOUS_DROP, BOLD_DROP = 2.0, 0.15
+#: The ratios of noise variance to signal variance at which that likelihood is computed.
+NOISE_TO_SIGNAL = np.logspace(-4, 3, 225)
+#: What a projection leaves of X is rounding error, if it is below this share of X.
+SPANNED = 1e-10
+
+
+def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> float:
+    r"""The largest σ that is plausible if the signal is spread over all the columns.
+
+    With independent Gaussian coefficients, :math:`y \sim N(0, \tau^2 (XX^\top + \theta I))` and
+    :math:`\sigma^2 = \theta\tau^2`. The ceiling is the largest σ, along the best τ for each θ,
+    whose log-likelihood is within 2 of the greatest. But if the model beats pure noise by more
+    than 4, it must be within 0.15: to take a real signal for noise is then the dearer mistake.
+
+    A few large coefficients do not suit this model, and on correlated columns they can make the
+    ceiling far too low. With ``path``, which is ``lasso_path(X, y)``, the columns that stand out
+    on it are first projected out, and what they explain counts towards the 4.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 200))
+    >>> y = X @ rng.standard_normal(200) + 3 * rng.standard_normal(200)
+    >>> round(noise_ceiling(X, y))  # a little above the true 3
+    4
+    """
+    X = as_design(X)
+    y = as_vector(y, "y", len(X))
+    evidence = 0.0
+    if path is not None:
+        strong, evidence = _strong_columns(path, X.shape)
+        X, y = _project_out(X, y, strong)
+    if not (y.any() and X.any()):
+        return float(np.sqrt(np.mean(y**2)))
+    log_likelihood, sigma = _profile(X, y)
+    evidence += log_likelihood.max() - log_likelihood[-1]  # the last θ is as good as pure noise
+    drop = BOLD_DROP if evidence > EVIDENT else CAUTIOUS_DROP
+    return float(sigma[log_likelihood >= log_likelihood.max() - drop].max())
+
+
+def doubt(X: Array, y: Array) -> float:
+    """The posterior standard deviation of log σ, if the share of noise is uniform beforehand."""
+    log_likelihood, sigma = _profile(X, y)
+    prior = NOISE_TO_SIGNAL / (1 + NOISE_TO_SIGNAL) ** 2
+    posterior = prior * np.exp(log_likelihood - log_likelihood.max())
+    return float(np.sqrt(np.cov(np.log(sigma), aweights=posterior, ddof=0)))
+
+
+def _profile(X: Array, y: Array) -> tuple[Array, Array]:
+    """The log-likelihood and σ at each θ in ``NOISE_TO_SIGNAL``, with the best τ for it."""
+    n, p = X.shape
+    length, size = np.linalg.norm(y), np.linalg.norm(X) / np.sqrt(n)
+    m, unit, theta = min(n, p), y / length, NOISE_TO_SIGNAL
+    # Bordered by the vector, the smaller Gram matrix has a tridiagonal form in which that vector
+    # lies along the first axis. This is several times cheaper than its eigenvectors.
+    bordered = np.zeros((m + 1, m + 1), order="F")
+    bordered[1:, 0] = unit @ X / size if p < n else unit
+    bordered[1:, 1:] = (X.T @ X if p < n else X @ X.T) / size**2
+    _, diagonal, beside, _, _ = lapack.dsytrd(bordered, lower=1, lwork=16 * m, overwrite_a=1)
+    log_det, first_pivot = _eliminate(diagonal[1:], beside[1:], theta)
+    form = beside[0] ** 2 / first_pivot
+    quadratic = (1 - form) / theta if p < n else form  # yᵀ(XXᵀ + θI)⁻¹y, by Woodbury if p < n
+    log_likelihood = -(n * np.log(quadratic) + log_det + (n - m) * np.log(theta)) / 2
+    return log_likelihood, length * np.sqrt(theta * quadratic / n)
+
+
+def _strong_columns(path: LassoPath, shape: tuple[int, ...]) -> tuple[NDArray[np.intp], float]:
+    """The refit with the most log-likelihood, at a price of log p a column, and its net gain."""
+    if not isinstance(path, LassoPath):
+        raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
+    n, p = shape
+    if (n, p) != (path.n_samples, path.n_features):
+        raise ValueError(
+            f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):  # y may be zero, or be fitted exactly
+        gain = n / 2 * np.log(path.refit_rss[0] / path.refit_rss) - np.log(max(p, 2)) * path.dims
+    best = np.argmax(np.where(path.dims < n / 2, gain, -np.inf))
+    return path.support(np.append(path.knots, path.lam_min)[best]), float(gain[best])
+
+
+def _project_out(X: Array, y: Array, strong: NDArray[np.intp]) -> tuple[Array, Array]:
+    """X and y in a basis that is orthogonal to the columns ``strong``."""
+    if not len(strong):
+        return X, y
+    n, p = X.shape
+    both = np.empty((n, p + 1), order="F")
+    both[:, :p], both[:, p] = X, y
+    (reflectors, scales), _ = qr(X[:, strong], mode="raw")
+    both = lapack.dormqr("L", "T", reflectors, scales, both, 64 * (p + 66), overwrite_c=1)[0]
+    X_left, y_left = both[len(strong) :, :p], both[len(strong) :, p]
+    if np.linalg.norm(X_left) <= SPANNED * np.linalg.norm(X):
+        X_left[:] = 0.0
+    return X_left, y_left
+
+
+@kernel
+def _eliminate(diagonal: Array, beside: Array, shifts: Array) -> tuple[Array, Array]:
+    """For a tridiagonal T and each shift s: log det(T + sI), and 1 / (T + sI)⁻¹[0, 0]."""
+    pivots = diagonal[-1] + shifts
+    log_det = np.log(pivots)
+    for i in range(len(diagonal) - 2, -1, -1):
+        for k in range(len(shifts)):
+            pivots[k] = diagonal[i] + shifts[k] - beside[i] ** 2 / pivots[k]
+            log_det[k] += np.log(pivots[k])
+    return log_det, pivots
