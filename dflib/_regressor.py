@@ -176,7 +176,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
         elif sigma < AGREEMENT * plain and lasso.n_features > lasso.n_samples:
             _warn(
                 "sigma cannot be estimated well: there are more columns than rows, and the signal "
-                "may be spread over many of them; pass sigma=, or use cross-validation."
+                "may be spread over many of them; pass sigma=, or compare with cross-validation."
             )
         return sigma
 

@@ -166,6 +166,15 @@ def test_the_hedge_mostly_spares_noise_and_a_sparse_signal(size):
     assert np.mean(np.less(factors, 0.9)) <= 0.1
 
 
+def test_a_signal_along_a_shared_direction_is_not_hedged():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        X = draw_design("constant", 100, 1000, 0.1, rng)
+        y = X @ paper_beta(100, 1000, 0.3, 1) + 0.5 * rng.standard_normal(100)
+        path = lasso_path(X, y)
+        assert estimate_sigma(X, y, path) == estimate_sigma(X, y, path, hedge=False)
+
+
 def test_there_is_no_hedge_on_a_square_design_or_a_short_path():
     def hedges(p, lam_min_ratio):
         for X, y in (problem(seed, 40, p, 30) for seed in range(12)):

@@ -17,6 +17,9 @@ HEDGE_POWER, HEDGE_ALLOWANCE = 3.5, 0.47
 LATE = 0.4, 0.85
 #: It takes σ no lower than this share of the prediction error there.
 HEDGE_FLOOR = 0.2
+#: If the squared correlations of y with the columns average this many times 1/n, the signal lies
+#: along a direction that they share. That looks like a dense signal, but needs no hedge.
+SHARED = 3.0
 
 
 class Noise(NamedTuple):
@@ -107,6 +110,8 @@ def _hedged(X: Array, y: Array, path: LassoPath, guarded: int, sigma: float) -> 
     (n, p), rss, dim = X.shape, _lower_ends(path), path.dims
     late = (LATE[0] * n <= dim) & (dim <= LATE[1] * n)
     if p <= n or dim.max() < LATE[1] * n or not late.any():
+        return sigma
+    if n * np.sum((y @ X) ** 2) > SHARED * (y @ y) * np.linalg.norm(X) ** 2:
         return sigma
     log_error = np.log(n * rss[late] / (n - dim[late]) ** 2).mean() / 2
     rise = log_error - np.log(n * rss[guarded] / (n - dim[guarded]) ** 2) / 2

@@ -15,7 +15,7 @@ from tuning_settings import REPORT, draw, label, write
 
 import dflib
 
-REPLICATES, WITH_LASSO_CV = 240, 4
+REPLICATES, WITH_LASSO_CV = 120, 4
 
 
 def lasso_cv(X, y):

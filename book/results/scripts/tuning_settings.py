@@ -86,6 +86,14 @@ for n, p, rho in [
     DEVELOPMENT += wide(n, [rho], [(0.1, alpha, None) for alpha in (0.05, 0.15, 0.3, 0.5, 1.0)], p)
     DEVELOPMENT += wide(n, [rho], [(sigma, 0.3, None) for sigma in (0.2, 0.5, 1.0)], p)
     DEVELOPMENT += wide(n, [rho], [(1.0, 0.0, None), (0.5, 1.0, None)], p)
+DEVELOPMENT += [
+    Setting(n, p, *signal, "constant", rho)
+    for n, p, rho in [(160, 1600, 0.1), (110, 3300, 0.1), (120, 720, 0.1), (120, 1200, 0.25)]
+    for signal in [
+        *[(0.5, 0.1, 1.0), (1.0, 0.3, 1.0), (0.2, 0.1, 1.0)],
+        *[(0.5, 0.5, 1.0), (0.2, 0.3, 0.9), (2.0, 0.5, 1.0)],
+    ]
+]
 
 DEALT = [s for s in dict.fromkeys(deal(SHAPES, 21) + deal(SHAPES, 22)) if s not in DEVELOPMENT]
 NARROW = [
