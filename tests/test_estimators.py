@@ -54,7 +54,8 @@ def test_the_relaxed_lasso_is_what_the_studies_run(shape, sigma):
     for seed in range(4):
         X, y = problem(seed, *shape)
         X, y = X.to_numpy() - 3, y - 7
-        with warnings.catch_warnings(action="ignore", category=TuningWarning):  # at 40 by 400
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*more columns than rows", TuningWarning)
             model = RelaxedLasso(sigma, fit_intercept=False, standardize=False).fit(X, y)
         path, noise = dflib.lasso_path(X, y), sigma or dflib.estimate_sigma(X, y)
         best = tune_relaxed(path, noise)
