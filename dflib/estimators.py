@@ -126,7 +126,7 @@ class RelaxedLasso(PathRegressor):
     >>> from sklearn.datasets import load_diabetes
     >>> X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
     >>> RelaxedLasso().fit(X, y).coef_table()["coef"].round(1).head(3).to_dict()
-    {'bmi': 5.6, 's5': 47.0, 'bp': 1.0}
+    {'bmi': 5.6, 's5': 47.3, 'bp': 1.0}
     """
 
     def __init__(

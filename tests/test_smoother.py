@@ -31,15 +31,17 @@ def plain(path, q, lam, sigma):
     widths = h * np.sqrt(gmean(pilot) / pilot)
     areas = 1 / q
     if sigma and q == 1:
-        dims = list(path.dims)
+        dims, n = list(path.dims), path.n_samples
         midway = [(min(dims[i:]) + min(max(dims[: i + 1]), dims[-1])) / 2 for i in range(len(dims))]
-        knots, areas = slice(None), np.diff(midway)
-        widths, x = np.interp(np.log(path.knots), x[::-1], widths[::-1]), np.log(path.knots)
-    if sigma:
+        areas, z = np.diff(midway), np.sqrt(np.abs(np.diff(path.refit_rss))) / sigma
+        nu = np.array([min(1, max(0.35, n * sigma**2 / rss)) for rss in path.refit_rss])
+        widths = np.sqrt(np.interp(np.log(path.knots), x[::-1], widths[::-1]))
+        widths *= nu[0] * nu[1:] / np.maximum(z, 1)
+        move = widths**2 * (1.5 * (1 - z**2) - path.dims[1:] / n) * np.exp(-(z**2) / 6)
+        x = np.log(path.knots) + move
+    elif sigma:
         gains = np.abs(np.diff(path.refit_rss))[knots]
         widths = np.minimum(widths, sigma / (2 * q * np.sqrt(gains)))
-    if sigma and q == 1:
-        widths *= min(1, max(0.35, path.n_samples * sigma**2 / path.rss(2 * path.lam_max)))
     return (areas * norm.pdf(np.log(lam)[:, None], x, widths)).sum(axis=1)
 
 
@@ -56,7 +58,7 @@ def test_a_rise_that_is_undone_gets_no_kernel_but_half_of_a_sharp_one():
     path = lasso_path(np.eye(4), [8, 4, 2, 1])
     bumpy = replace(path, dims=np.array([0, 1, 2, 1, 3]))
     assert_allclose(np.exp(kernels(bumpy).centres), [1, 1, 8])
-    sharp = kernels(bumpy, 1.0)
+    sharp = kernels(bumpy, 0.01)  # far too little noise to move a kernel
     assert_allclose([np.exp(sharp.centres), sharp.weight], [[1, 4, 8], [1.5, 0.5, 1]])
 
 
@@ -76,19 +78,20 @@ def test_other_units_of_y_only_slide_the_curve(find, q):
 
 
 @PATHS
-def test_the_cap_follows_the_sampling_spread_of_the_jump(find, q):
+def test_the_width_follows_the_sampling_spread_of_the_jump(find, q):
     draws = 6 + 0.2 * np.random.default_rng(0).standard_normal(500)
     fits = [kernels(find([[1.0]], [y]), 0.2) for y in draws]
     spread = np.std([fit.centres[0] for fit in fits])
-    cap = spread / 2 * (0.35 if q == 1 else 1)  # so strong a signal narrows the lasso's again
-    assert np.mean([fit.widths[0] for fit in fits]) == pytest.approx(cap, rel=0.1)
+    width = spread * (0.35 if q == 1 else 0.5)
+    assert np.mean([fit.widths[0] for fit in fits]) == pytest.approx(width, rel=0.1)
 
 
 @pytest.mark.parametrize(
-    ("find", "n", "width"), [(lasso_path, 100, 0.175), (best_subset_path, 12, 0.5)]
+    ("find", "n", "width"), [(lasso_path, 100, 0.0), (best_subset_path, 12, 0.5)]
 )
 def test_the_sharp_mean_is_the_blurred_cost_of_hard_thresholding(find, n, width):
     # Both threshold at 2, where each mean of 2 costs 2·φ_σ(0). Half the means are zero.
+    # Widths are in units of the jump's spread, beside which the lasso's are too small to count.
     lam, sigma, rng = 2.0, 0.1, np.random.default_rng(2)
     Y = np.repeat([2.0, 0.0], n // 2) + sigma * rng.standard_normal((200, n))
     paths = [find(np.eye(n), y) for y in Y]
@@ -97,6 +100,26 @@ def test_the_sharp_mean_is_the_blurred_cost_of_hard_thresholding(find, n, width)
         n * norm.pdf(0, 0, sigma * np.hypot(1, width)), abs=4 * sem(sharp)
     )
     assert np.mean([search_df(path, lam) for path in paths]) < np.mean(sharp) / 3
+
+
+def test_on_pure_noise_the_moves_cut_the_bias_where_the_search_begins(monkeypatch):
+    n, lam = 100, np.array([2.5, 3.0])
+    paths = [lasso_path(np.eye(n), y) for y in np.random.default_rng(3).standard_normal((300, n))]
+
+    def bias():
+        mean = np.mean([search_df(path, lam, 1.0) for path in paths], axis=0)
+        return np.abs(mean - 2 * n * lam * norm.pdf(lam))
+
+    moved = bias()
+    monkeypatch.setattr("dflib.risk.smoother.SHIFT", 0.0)
+    assert (moved < bias() / 2).all()
+
+
+@pytest.mark.parametrize("sigma", [1e-6, 0.3, 3, 1e6])
+def test_the_sharp_kernels_are_in_order_and_finite_at_any_noise_level(sigma):
+    centres, widths, areas = kernels(lasso_path(*problem(2)), sigma)
+    assert (np.diff(centres) >= 0).all() and np.isfinite([centres, widths]).all()
+    assert (widths > 0).all() and (areas > 0).all()
 
 
 def test_one_distinct_jump_has_bandwidth_one_and_none_gives_zero():

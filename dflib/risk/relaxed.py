@@ -48,7 +48,7 @@ def tune_relaxed(
     >>> path = dflib.lasso_path(np.eye(6), [9.0, -7.0, 2.5, -1.5, 0.4, 0.2])
     >>> best = tune_relaxed(path, sigma=1.0)
     >>> int(best.dim), round(float(best.phi), 2)
-    (4, 0.46)
+    (4, 0.33)
     """
     if not isinstance(path, LassoPath):
         raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")

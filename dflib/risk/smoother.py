@@ -13,10 +13,14 @@ from dflib.paths._compile import kernel
 SILVERMAN_MULTIPLE = 0.8
 #: The pilot density is floored here, so that a lone jump gets a finite bandwidth.
 PILOT_FLOOR = 0.005
-#: The sharper smoother's widest kernel, in sampling standard deviations of its jump.
+#: On a subset path, the sharper smoother's widest kernel, in standard deviations of its jump.
 SHARP_CAP = 0.5
-#: On a lasso path it also scales the kernels by the share of ‖y‖² that is noise, down to this.
+#: On a lasso path, the share of an RSS that is noise narrows a kernel, by no more than this.
 NARROWEST = 0.35
+#: There a kernel also moves, by this multiple of h²(1 - z²), where z² is its drop in RSS over σ².
+SHIFT = 1.5
+#: The move fades over this range of z², as a jump becomes too large to be noise.
+FADE = 6.0
 #: Kernels are cut off this many bandwidths out, where they have fallen by a factor of 4e10.
 TAIL = 7.0
 
@@ -62,15 +66,12 @@ def kernels(path: Path, sigma: float | None = None, *, widen: float = 1.0) -> Ke
     if sigma is None:
         return Kernels(centres, widths, 1 / path.q)
     sigma = positive(sigma, "sigma")
-    if not (isinstance(path, LassoPath) and len(at)):
-        return Kernels(centres, _capped(widths, path, at, sigma), 1 / path.q)
-    # That envelope counts a rise too late, and the upper one counts it too early.
-    upper = np.minimum(np.maximum.accumulate(path.dims), path.dims[-1])
-    rises = np.diff(lower + upper) / 2
-    at = np.flatnonzero(rises)[::-1]
-    widths = _capped(np.interp(np.log(path.knots[at]), centres, widths), path, at, sigma)
-    narrowing = np.clip(path.n_samples * sigma**2 / path.refit_rss[0], NARROWEST, 1)
-    return Kernels(np.log(path.knots[at]), narrowing * widths, rises[at])
+    if isinstance(path, LassoPath) and len(at):
+        return _sharp_on_lasso(path, sigma, lower, Kernels(centres, widths, 1.0))
+    gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
+    with np.errstate(divide="ignore"):
+        cap = SHARP_CAP * sigma / (path.q * np.sqrt(gain))
+    return Kernels(centres, np.minimum(widths, cap), 1 / path.q)
 
 
 def search_df(
@@ -94,10 +95,9 @@ def search_df(
     sigma
         Without it, the smoother is the paper's: an adaptive kernel density estimate, started
         from 0.8 times Silverman's bandwidth. With the noise level, it is this book's sharper
-        one: no kernel is wider than half the sampling standard deviation of its jump,
-        :math:`\sigma / (q \sqrt{\Delta\mathrm{RSS}})`. On a lasso path, a strong signal then
-        narrows every kernel by the factor :math:`n\sigma^2 / \|y\|^2`, down to 0.35, and the
-        jumps are those of the curve midway between the lower and the upper envelope.
+        one, which narrows a kernel if noise can hardly move its jump. On a subset path none is
+        wider than half the standard deviation of its jump's log λ. On a lasso path the kernels
+        are also moved, against their blur. :ref:`better-smoother` has the formulas.
     widen
         Multiplies the paper's bandwidths.
 
@@ -112,19 +112,30 @@ def search_df(
     >>> dflib.search_df(path, [2.0, 3.0]).round(2)
     array([1.55, 1.36])
     >>> dflib.search_df(path, [2.0, 3.0], sigma=0.1).round(2)
-    array([45.59,  0.  ])
+    array([120.35,   0.  ])
     """
     path.segment(lam)  # raises for a λ that is not on the path
     return kernels(path, sigma, widen=widen).total(lam)[()]
 
 
-def _capped(
-    widths: NDArray[np.float64], path: Path, at: NDArray[np.intp], sigma: float
-) -> NDArray[np.float64]:
-    """The widths of the kernels on the knots ``at``, cut down to how far noise can move those."""
-    gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
-    with np.errstate(divide="ignore"):
-        return np.minimum(widths, SHARP_CAP * sigma / (path.q * np.sqrt(gain)))
+def _sharp_on_lasso(
+    path: LassoPath, sigma: float, lower: NDArray[np.int64], paper: Kernels
+) -> Kernels:
+    """The sharper smoother's kernels, from the paper's and the lower envelope that they lie on."""
+    # That envelope counts a rise too late, and the upper one counts it too early.
+    upper = np.minimum(np.maximum.accumulate(path.dims), path.dims[-1])
+    rises = np.diff(lower + upper) / 2
+    at = np.flatnonzero(rises)
+    log_knots, rss, n = np.log(path.knots[at]), path.refit_rss / sigma**2, path.n_samples
+    z_squared = np.abs(rss[at] - rss[at + 1])
+    noise_share = n / np.clip(rss, n, n / NARROWEST)
+    widths = np.sqrt(np.interp(log_knots, paper.centres, paper.widths) / np.maximum(z_squared, 1))
+    widths *= noise_share[0] * noise_share[at + 1]
+    # Blurring spreads the jumps that noise makes downhill, so their kernels start further up.
+    slope = (SHIFT * (1 - z_squared) - path.dims[at + 1] / n) * np.exp(-z_squared / FADE)
+    centres = log_knots + widths**2 * slope
+    order = np.argsort(centres)
+    return Kernels(centres[order], widths[order], rises[at][order])
 
 
 def _adaptive_widths(centres: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """The output folder of a study, which any interruption leaves ready to resume.
 
-Format 4 holds:
+Format 5 holds:
 
 ``settings.json``
     ``format``, ``seed``, and ``matrix``: null, or the SHA-256 of the user's matrix.
@@ -12,7 +12,7 @@ Format 4 holds:
 ``lock``
     Held by the run that is using the folder. The system frees it however that run ends.
 
-The format's number changes whenever the layout does, or the value of a replicate. Formats 1 to 3
+The format's number changes whenever the layout does, or the value of a replicate. Formats 1 to 4
 have the same layout, but tuned ``relaxed`` by other rules. They can be read, but not added to.
 """
 
@@ -32,7 +32,7 @@ from dflib.study.cells import Cell
 from dflib.study.designs import Array
 from dflib.study.replicate import RECORDS
 
-FORMAT = 4
+FORMAT = 5
 SETTINGS, DATABASE, LOCK, PARTIAL = "settings.json", "replicates.sqlite", "lock", "partial.tmp"
 CHUNK = 1000  # records held in memory at once
 

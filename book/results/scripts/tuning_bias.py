@@ -2,8 +2,7 @@
 
 By the theorem for lasso-OLS, the mean of the search df over a bin of log λ is the mean gain in the
 count across the bin, over its width. That is far less noisy than the covariance definition.
-Each setting is run on one fixed design, for which df is defined. The dealt ones are also run on a
-new design for each data set, which averages the peaks away.
+Each setting keeps one design, as df is defined for that. New designs would average the peaks away.
 """
 
 import numpy as np
@@ -20,24 +19,20 @@ WIDTH = 0.1
 BATCH, MOST, PRECISION = 1000, 20000, 0.05
 
 
-def data_sets(setting, fixed):
+def data_sets(setting):
     X, mu, _ = draw(setting, 0)
     for number in range(1, MOST + 1):
-        if fixed:
-            yield X, mu + setting.sigma * generator(setting, number).standard_normal(setting.n)
-        else:
-            yield draw(setting, number)[::2]
+        yield X, mu + setting.sigma * generator(setting, number).standard_normal(setting.n)
 
 
 def precise(errors):
     return sem(errors["sharp"]).max() < PRECISION * np.abs(np.mean(errors["paper"], axis=0)).max()
 
 
-def largest_bias(case):
-    setting, fixed = case
+def largest_bias(setting):
     edges = np.arange(np.log(setting.sigma) - 5, 4, WIDTH)
     errors = {"paper": [], "sharp": []}
-    for count, (X, y) in enumerate(data_sets(setting, fixed), 1):
+    for count, (X, y) in enumerate(data_sets(setting), 1):
         path = dflib.lasso_path(X, y)
         gained = -np.diff(path.dim(np.exp(edges)))
         for name, sigma in [("paper", None), ("sharp", setting.sigma)]:
@@ -46,7 +41,7 @@ def largest_bias(case):
             errors[name].append((area - gained) / WIDTH)
         if count % BATCH == 0 and precise(errors):
             break
-    row = label(setting) | {"fixed": fixed, "replicates": count}
+    row = label(setting) | {"replicates": count}
     for name, error in errors.items():
         bias = np.mean(error, axis=0)
         worst = np.abs(bias).argmax()
@@ -61,5 +56,4 @@ if __name__ == "__main__":
         "Noise makes a largest value too large."
     )
     strong = [s for s in DEALT + NARROW + HARD if s.sigma <= 0.2 and s.alpha > 0]
-    cases = [(s, 1) for s in strong] + [(s, 0) for s in strong if s in DEALT]
-    write(__file__, largest_bias, cases, note)
+    write(__file__, largest_bias, strong, note)
