@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from dflib._tables import Reduced, check_numbers, kept_columns
-from dflib._validate import as_lam, between, positive
+from dflib._validate import as_lam, as_sigma, between
 from dflib.paths import LassoPath, Path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, minimum
 from dflib.risk.noise import estimate_sigma, noise_fit
@@ -143,7 +143,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
     def _noise(self, path: Path, reduced: Reduced) -> float:
         """The noise level, which is zero if y is constant or is fitted exactly."""
         if self.sigma is not None and not isinstance(self.sigma, str):
-            return positive(self.sigma, "sigma")
+            return as_sigma(self.sigma)
         if self.sigma not in (None, "gcv"):
             raise ValueError(f"sigma must be a positive number, None or 'gcv'; got {self.sigma!r}")
         if not reduced.y.any():

@@ -47,6 +47,11 @@ def positive(value: Any, name: str) -> float:
     return float(value)
 
 
+def as_sigma(value: Any) -> float:
+    """A noise level by whose square the RSS of any path can be divided without overflow."""
+    return between(positive(value, "sigma"), "sigma", 1e-90, 1e90)
+
+
 def between(value: Any, name: str, low: float, high: float) -> float:
     """A finite number from ``low`` to ``high``, both included."""
     if not (_is_number(value) and low <= value <= high and math.isfinite(value)):

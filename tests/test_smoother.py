@@ -115,7 +115,7 @@ def test_on_pure_noise_the_moves_cut_the_bias_where_the_search_begins(monkeypatc
     assert (moved < bias() / 2).all()
 
 
-@pytest.mark.parametrize("sigma", [1e-6, 0.3, 3, 1e6])
+@pytest.mark.parametrize("sigma", [1e-90, 0.3, 3, 1e90])
 def test_the_sharp_kernels_are_in_order_and_finite_at_any_noise_level(sigma):
     centres, widths, areas = kernels(lasso_path(*problem(2)), sigma)
     assert (np.diff(centres) >= 0).all() and np.isfinite([centres, widths]).all()
@@ -145,6 +145,8 @@ def test_the_answer_has_the_shape_and_order_of_lam():
         ({"lam": np.nan}, "lam must be finite"),
         ({"lam": 0.5}, "beyond the computed path"),
         ({"lam": 2, "sigma": 0}, "sigma must be a positive"),
+        ({"lam": 2, "sigma": 1e-200}, "sigma must be a finite number from 1e-90"),
+        ({"lam": 2, "sigma": 1e200}, "sigma must be a finite number from 1e-90"),
         ({"lam": 2, "widen": -1}, "widen must be a positive"),
     ],
 )

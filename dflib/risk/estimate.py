@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dflib._validate import as_lam, between, positive
+from dflib._validate import as_lam, as_sigma, between
 from dflib.paths import LassoPath, Path
 from dflib.risk.faces import face_kernels, swap_df
 from dflib.risk.smoother import Kernels, kernels
@@ -107,7 +107,7 @@ def risk_curve(
     >>> risk_curve(path, 1.0, lam=[1.5, 3.0]).df.round(2)
     array([3.38, 2.36])
     """
-    sigma, margin = positive(sigma, "sigma"), between(margin, "margin", 0, np.inf)
+    sigma, margin = as_sigma(sigma), between(margin, "margin", 0, np.inf)
     if phi != 0 and not isinstance(path, LassoPath):
         raise ValueError(f"phi must be 0 on a best subset path, which does not shrink; got {phi}")
     phi = None if phi is None else between(phi, "phi", 0, 1)

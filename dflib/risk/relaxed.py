@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dflib._validate import Array, between, positive
+from dflib._validate import Array, as_sigma, between
 from dflib.paths import LassoPath
 from dflib.risk.estimate import Estimate, minimum, risk_curve, tune
 
@@ -52,7 +52,7 @@ def tune_relaxed(
     """
     if not isinstance(path, LassoPath):
         raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
-    sigma, temperature = positive(sigma, "sigma"), between(temperature, "temperature", 0, np.inf)
+    sigma, temperature = as_sigma(sigma), between(temperature, "temperature", 0, np.inf)
     margin = between(margin, "margin", 0, np.inf)
     if not (temperature and len(path.knots)):
         return minimum(risk_curve(path, sigma, phi=phi, correction="sharp", margin=margin))

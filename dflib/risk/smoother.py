@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dflib._validate import positive
+from dflib._validate import as_sigma, positive
 from dflib.paths import LassoPath, Path
 from dflib.paths._compile import kernel
 
@@ -65,7 +65,7 @@ def kernels(path: Path, sigma: float | None = None, *, widen: float = 1.0) -> Ke
     widths = positive(widen, "widen") * _adaptive_widths(centres)
     if sigma is None:
         return Kernels(centres, widths, 1 / path.q)
-    sigma = positive(sigma, "sigma")
+    sigma = as_sigma(sigma)
     if isinstance(path, LassoPath) and len(at):
         return _sharp_on_lasso(path, sigma, lower, Kernels(centres, widths, 1.0))
     gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
