@@ -55,5 +55,6 @@ if __name__ == "__main__":
         f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is. "
         "Noise makes a largest value too large."
     )
-    strong = [s for s in DEALT + NARROW + HARD if s.sigma <= 0.2 and s.alpha > 0]
+    independent = [s for s in HARD if s.rho == 0]
+    strong = [s for s in DEALT + NARROW + independent if s.sigma <= 0.2 and s.alpha > 0]
     write(__file__, largest_bias, strong, note)
