@@ -10,18 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from dflib._tables import Reduced, check_numbers, kept_columns
+from dflib._tables import Reduced, check_numbers, check_row_order, kept_columns, with_text_names
 from dflib._validate import as_lam, as_sigma, between
 from dflib.paths import LassoPath, Path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, minimum
-from dflib.risk.noise import estimate_sigma, noise_fit
+from dflib.risk.noise import EXACT, estimate_sigma, freedom_behind, noise_fit
 
 #: With fewer residual degrees of freedom, the estimate of σ can be out by a factor of two.
 FEW_RESIDUALS = 5
 #: A σ below this share of the lasso's own estimate points to a signal that the lasso misses.
 AGREEMENT = 0.75
-#: An RSS below this share of ‖y‖² is rounding error.
-EXACT = 1e-24
 
 
 class TuningWarning(UserWarning):
@@ -57,14 +55,20 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
     @abstractmethod
     def _curve(self, path: Any, sigma: float, lam: ArrayLike | None) -> Estimate: ...
 
+    def _trusted(self, path: Any, sigma: float) -> Path:
+        """The part of the path on which the risk can be estimated."""
+        return path
+
     def _tune(self, path: Any, sigma: float, curve: Estimate) -> Estimate:
         return minimum(curve)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Compute one path, estimate the risk along it, and choose a fit by it."""
         self.__dict__.pop("coef_", None)  # if this fit fails, the last must not serve its columns
+        X = with_text_names(X)
         check_numbers(X, "X")
         check_numbers(y, "y")
+        check_row_order(X, y)
         rows, response = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
         for name in ("fit_intercept", "standardize"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
@@ -77,6 +81,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
             )
         path = self._path(reduced.X, reduced.y)
         sigma = self._noise(path, reduced)
+        path = self._trusted(path, sigma)
         curve, best = self._choose(path, sigma)
 
         shrink = {"phi": float(best.phi)} if isinstance(path, LassoPath) else {}
@@ -107,6 +112,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
     def predict(self, X: ArrayLike) -> NDArray[np.float64]:
         """The fitted mean at each row of ``X``."""
         check_is_fitted(self, "coef_")
+        X = with_text_names(X)
         check_numbers(X, "X")
         return validate_data(self, X, dtype=np.float64, reset=False) @ self.coef_ + self.intercept_
 
@@ -144,9 +150,11 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
         """The noise level, which is zero if y is constant or is fitted exactly."""
         if self.sigma is not None and not isinstance(self.sigma, str):
             return as_sigma(self.sigma)
-        if self.sigma not in (None, "gcv"):
-            raise ValueError(f"sigma must be a positive number, None or 'gcv'; got {self.sigma!r}")
-        if not reduced.y.any():
+        if self.sigma not in (None, "unhedged", "gcv"):
+            raise ValueError(
+                f"sigma must be a positive number, None, 'unhedged' or 'gcv'; got {self.sigma!r}"
+            )
+        if not reduced.norms[-1]:
             return 0.0
         lasso = path if isinstance(path, LassoPath) else lasso_path(reduced.X, reduced.y)
         if _fits_exactly(path) or _fits_exactly(lasso):
@@ -155,9 +163,14 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                 "0. If y is noisy, drop the columns that leak it and repeated rows, or pass sigma=."
             )
             return 0.0
-        plain, segment = noise_fit(lasso, self.sigma or "guarded")
-        sigma = plain if self.sigma else estimate_sigma(reduced.X, reduced.y, lasso)
+        plain, segment = noise_fit(lasso, "gcv" if self.sigma == "gcv" else "guarded")
+        sigma = plain
+        if self.sigma != "gcv":
+            sigma = estimate_sigma(reduced.X, reduced.y, lasso, hedge=self.sigma is None)
         free = lasso.n_samples - lasso.dims[segment]
+        is_low, is_wide = sigma < AGREEMENT * plain, lasso.n_features > lasso.n_samples
+        if is_low and not is_wide:  # then σ rests on a longer fit than the lasso's own estimate
+            free = freedom_behind(lasso, sigma)
         if lasso is path and _at_early_end(path, segment):
             _warn(
                 "sigma is estimated at the end of the computed path, and may be too large; "
@@ -173,7 +186,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                 "sigma cannot be estimated, because each row has a direction of X to itself, so "
                 "that a dense signal looks like noise; pass sigma=."
             )
-        elif sigma < AGREEMENT * plain and lasso.n_features > lasso.n_samples:
+        elif is_low and is_wide:
             _warn(
                 "sigma cannot be estimated well: there are more columns than rows, and the signal "
                 "may be spread over many of them; pass sigma=, or compare with cross-validation."
@@ -187,7 +200,7 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
             if sigma:
                 return self._curve(path, sigma, lam)
             self._curve(path, 1.0, lam)  # checks the parameters all the same
-            return _noiseless(path, lam)
+            return _noiseless(path, lam, getattr(self, "phi", None) or 0.0)
 
         curve = curve_at(None)
         tuned = self._tune(path, sigma or 1.0, curve)  # checks the parameters, even if unused
@@ -225,13 +238,14 @@ def _rows_are_orthogonal(X: NDArray, y: NDArray) -> bool:
     return bool(image @ unit > (1 - 1e-12) * np.linalg.norm(image))
 
 
-def _noiseless(path: Path, lam: ArrayLike | None) -> Estimate:
-    """With no noise, the risk is the RSS of the refit, and the search costs nothing."""
+def _noiseless(path: Path, lam: ArrayLike | None, phi: float) -> Estimate:
+    """With no noise, the risk is the RSS, and the search costs nothing."""
     lam = np.append(path.knots * (1 + INSIDE), path.lam_min) if lam is None else as_lam(lam)
     segment, zero = path.segment(lam), np.zeros(len(lam))
-    dim, rss = path.dims[segment], path.refit_rss[segment]
+    dim = path.dims[segment]
+    rss = path.rss(lam, phi) if isinstance(path, LassoPath) else path.refit_rss[segment]
     rss = np.where(rss > EXACT * path.refit_rss[0], rss, 0.0)
-    return Estimate(lam, zero, dim, zero, dim + zero, rss, rss)
+    return Estimate(lam, zero + phi, dim, zero, dim + zero, rss, rss)
 
 
 def _warn(message: str) -> None:

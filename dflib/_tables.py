@@ -1,7 +1,8 @@
 """From a user's table to the problem that a path solves, and back to the user's units."""
 
+import warnings
 from collections.abc import Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,29 @@ SPANNED = 1e-10
 MOST_NAMED = 8
 
 
+def with_text_names(X: Any) -> Any:
+    """X with labels such as 2001 turned into text, as scikit-learn would forget any others."""
+    if not isinstance(X, pd.DataFrame):
+        return X
+    if X.columns.empty:
+        raise ValueError("X has no columns")
+    if X.columns.inferred_type == "string" or X.columns.equals(pd.RangeIndex(X.shape[1])):
+        return X
+    return X.set_axis([str(label) for label in X.columns], axis=1)
+
+
+def check_row_order(X: Any, y: Any) -> None:
+    """Warn if X and y label the same rows, but in different orders."""
+    if not (isinstance(X, pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame)):
+        return
+    if not X.index.equals(y.index) and set(X.index) == set(y.index):
+        warnings.warn(
+            "X and y have the same row labels in different orders, and rows are paired by "
+            "position. To pair them by label pass y.loc[X.index]; if not, y.to_numpy().",
+            stacklevel=3,
+        )
+
+
 def check_numbers(data: Any, name: str) -> None:
     """Raise a ValueError that names the columns with text, dates or missing values.
 
@@ -26,11 +50,13 @@ def check_numbers(data: Any, name: str) -> None:
     """
     if data is None or sparse.issparse(data):
         return
-    if not isinstance(data, pd.DataFrame | pd.Series):
+    if not (labelled := isinstance(data, pd.DataFrame | pd.Series)):
         labels = getattr(data, "columns", None)
         array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
         if array.ndim not in (1, 2) or (array.dtype.kind in "biuf" and np.isfinite(array).all()):
             return
+        if array.dtype.kind in "SU":  # in a list, one word turns every number into text
+            array = np.asarray(data, dtype=object)
         data = pd.Series(array) if array.ndim == 1 else pd.DataFrame(array, columns=labels)
     is_table = isinstance(data, pd.DataFrame)
     table = data if is_table else data.to_frame()
@@ -43,7 +69,9 @@ def check_numbers(data: Any, name: str) -> None:
         return f"in column{'s' * (len(faults) > 1)} {', '.join(shown)}{more}"
 
     suspects = [j for j, dtype in enumerate(table.dtypes) if dtype.kind not in "biufc"]
-    if faults := {j: fault for j in suspects if (fault := _not_numbers(table.iloc[:, j]))}:
+    if faults := {
+        j: fault for j in suspects if (fault := _not_numbers(table.iloc[:, j], labelled))
+    }:
         raise ValueError(
             f"{name} has values that are not numbers {named(faults)}. Drop identifiers and dates, "
             "and encode categories with pandas.get_dummies. If numbers were read as text, see "
@@ -61,15 +89,20 @@ def check_numbers(data: Any, name: str) -> None:
         )
 
 
-def _not_numbers(column: pd.Series) -> str:
-    """What a column holds instead of numbers, or an empty string."""
+def _not_numbers(column: pd.Series, any_object: bool) -> str:
+    """What a column holds instead of numbers, or an empty string.
+
+    Objects other than text count only with ``any_object``: scikit-learn wants a TypeError for
+    those in an array.
+    """
     if isinstance(column.dtype, pd.CategoricalDtype):
         return "categories"
     if pd.api.types.infer_dtype(column).startswith(("date", "time", "period")):
         return "dates or times"
     text = pd.Series([value for value in column if isinstance(value, str)], dtype=object)
     if text.empty:
-        return ""
+        odd = [value for value in column.dropna() if not isinstance(value, Number | np.bool_)]
+        return f"{type(odd[0]).__name__} objects" if odd and any_object else ""
     # One stray "?" turns a whole column into text: show that, and not its first number.
     stray = text[pd.to_numeric(text, errors="coerce").isna()]
     return f"text such as {str((text if stray.empty else stray).iloc[0])[:30]!r}"
@@ -90,9 +123,16 @@ def kept_columns(keep: Any, names: Sequence[str] | None, p: int) -> NDArray[np.i
                 raise ValueError(f"keep names {entry!r}, which is not a column of X")
             positions.add(list(names).index(entry))
         elif isinstance(entry, Integral) and not isinstance(entry, bool) and 0 <= int(entry) < p:
+            if names is not None and str(entry) in names and names[int(entry)] != str(entry):
+                raise ValueError(
+                    f"keep holds {entry}, which is one column's position and another's name; "
+                    f"pass the name as text: {str(entry)!r} or {names[int(entry)]!r}"
+                )
             positions.add(int(entry))
         else:
-            raise ValueError(f"keep must hold names or positions from 0 to {p - 1}; got {entry!r}")
+            raise ValueError(
+                f"keep must hold names, as text, or positions from 0 to {p - 1}; got {entry!r}"
+            )
     return np.array(sorted(positions), dtype=np.intp)
 
 
@@ -109,7 +149,7 @@ class Reduced:
     ) -> None:
         n, p = X.shape
         both = np.column_stack([X, y]).astype(np.float64, copy=False)
-        raw = column_norms(both, "X or y")
+        raw = np.append(column_norms(both[:, :p], "X"), column_norms(both[:, p:], "y"))
         self._means = both.mean(axis=0) if intercept else np.zeros(p + 1)
         both -= self._means
         if intercept:

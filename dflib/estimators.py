@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dflib._regressor import PathRegressor
@@ -26,9 +27,11 @@ class LassoOLS(PathRegressor):
 
     Parameters
     ----------
-    sigma : float, None or "gcv"
+    sigma : float, None, "unhedged" or "gcv"
         The standard deviation of the noise. ``None`` estimates it by
-        :func:`~dflib.risk.estimate_sigma`, and ``"gcv"`` by the paper's rule.
+        :func:`~dflib.risk.estimate_sigma`, and ``"gcv"`` by the paper's rule. ``"unhedged"`` is
+        ``None`` without erring low: use it if you are sure that few columns matter, or want
+        ``sigma_`` for its own sake.
     fit_intercept : bool
         The intercept is not penalised. It costs one degree of freedom, in ``sigma_`` too.
     standardize : bool
@@ -179,7 +182,7 @@ class BestSubset(PathRegressor):
         The paper's smoother tunes best here. ``"faces"`` gives a less biased ``df_``.
     max_size : int, optional
         The most predictors to choose, besides those in ``keep``. A wide X needs it. The path
-        then ends where it reaches this size, and ``df_`` is rough near that end.
+        then ends soon after it reaches this size, and ``df_`` is rough near that end.
     time_limit : float
         After this many seconds the search ends with a ``TimeoutError``.
 
@@ -212,13 +215,18 @@ class BestSubset(PathRegressor):
 
     def _path(self, X: NDArray, y: NDArray) -> SubsetPath:
         faces = self.correction == "faces"
-        path = best_subset_path(
+        return best_subset_path(
             X, y, max_size=self.max_size, time_limit=self.time_limit, runners_up=faces
         )
-        if len(path.knots) and path.sizes[-1] == self.max_size < min(X.shape):
-            # Below the last knot max_size stops the jumps, and the search would look free.
-            return replace(path, lam_min=path.knots[-1] * (1 - INSIDE))
-        return path
+
+    def _trusted(self, path: SubsetPath, sigma: float) -> SubsetPath:
+        size, most = path.sizes[-1], min(path.n_samples, path.n_features)
+        if not (size == self.max_size and 0 < size < most):
+            return path
+        # Below the last knot max_size stops the jumps, and the search would look free. But noise
+        # makes few jumps above σ² log p, so a subset of strong columns is followed that far.
+        quiet = sigma**2 * np.log(path.n_features) or np.inf
+        return replace(path, lam_min=min(path.knots[-1] * (1 - INSIDE), quiet))
 
     def _curve(self, path: Path, sigma: float, lam: ArrayLike | None) -> Estimate:
         return risk_curve(path, sigma, correction=self.correction, lam=lam)

@@ -78,6 +78,18 @@ def test_the_papers_choices_are_available_by_name():
     assert model.lam_ == pytest.approx(dflib.tune(path, model.sigma_).lam)
 
 
+@pytest.mark.filterwarnings("ignore:.*more columns than rows")
+@pytest.mark.parametrize("model", [LassoOLS(), RelaxedLasso(), BestSubset(max_size=1)], ids=str)
+def test_the_hedge_can_be_turned_off(model):
+    X = np.random.default_rng(1).standard_normal((80, 800))
+    y = X[:, :30].sum(axis=1)
+    model = clone(model).set_params(fit_intercept=False, standardize=False, lam=1e6)
+    hedged = model.fit(X, y).sigma_
+    unhedged = model.set_params(sigma="unhedged").fit(X, y).sigma_
+    assert unhedged == pytest.approx(dflib.estimate_sigma(X, y, hedge=False))
+    assert hedged < 0.9 * unhedged
+
+
 @pytest.mark.parametrize("standardize", [True, False])
 @pytest.mark.parametrize("phi", [0, 0.3, 1])
 def test_a_fixed_lam_blends_scikit_learns_lasso_and_least_squares(standardize, phi):
@@ -190,6 +202,30 @@ def test_an_exact_fit_is_returned_with_a_warning(kind):
     assert model.coef_table()["coef"].to_dict() == pytest.approx({"c3": 2})
 
 
+@EACH
+def test_a_kept_column_that_leaks_y_gets_the_same_warning(kind):
+    X, y = problem()
+    with pytest.warns(TuningWarning, match="fit y exactly"):
+        assert kind(keep="leak").fit(X.assign(leak=y), y).coef_[-1] == pytest.approx(1)
+
+
+def test_an_exact_fit_keeps_a_fixed_phi():
+    X, _ = problem()
+    y = 2 * X["c0"] + X["c1"]
+    with pytest.warns(TuningWarning, match="fit y exactly"):
+        model = RelaxedLasso(lam=3, phi=1).fit(X, y)
+    assert_allclose(model.coef_, RelaxedLasso(1.0, lam=3, phi=1).fit(X, y).coef_)
+    assert model.risk_ == pytest.approx(np.sum((y - model.predict(X)) ** 2))
+
+
+def test_a_sigma_that_rests_on_one_residual_gets_a_warning():
+    rng = np.random.default_rng(81)
+    X = rng.standard_normal((8, 6))
+    with pytest.warns(TuningWarning, match="residual degrees of freedom of only 1;"):
+        model = RelaxedLasso().fit(X, X[:, :2] @ [3, -2] + rng.standard_normal(8))
+    assert model.sigma_ < 0.1
+
+
 @pytest.mark.parametrize(
     ("model", "n", "message"),
     [
@@ -226,10 +262,20 @@ def test_max_size_does_not_make_the_largest_subset_look_cheap():
     assert np.median(sizes) == 2 and sizes.count(6) <= 3
 
 
+@pytest.mark.parametrize("correction", ["paper", "sharp"])
+def test_max_size_does_not_lose_strong_columns_that_enter_together(correction):
+    X = np.array(list(itertools.product([-1, 1], repeat=4)))
+    for noise in np.random.default_rng(0).standard_normal((30, 16)):
+        with pytest.warns(TuningWarning, match="larger max_size"):
+            model = BestSubset(1.0, max_size=3, correction=correction)
+            model.fit(X, X @ [3, 3, 3, 0] + noise)
+        assert model.support_.tolist() == [True, True, True, False]
+
+
 def test_a_short_subset_path_is_mirrored_in_its_end():
     X, y = problem()
     short = dflib.best_subset_path(X, y, max_size=3)
-    model = BestSubset(0.5, False, False, max_size=3, lam=short.knots[-1]).fit(X, y)
+    model = BestSubset(50.0, False, False, max_size=3, lam=short.knots[-1]).fit(X, y)
     assert model.path_table(True)["search_df"].iloc[-1] == pytest.approx(
         2 * dflib.search_df(short, short.knots[-1])
     )
@@ -247,10 +293,11 @@ def test_best_subset_can_count_the_faces():
     ("model", "message"),
     [
         (LassoOLS(sigma=0), "sigma must be a positive"),
-        (LassoOLS(sigma="cv"), "None or 'gcv'"),
+        (LassoOLS(sigma="cv"), "None, 'unhedged' or 'gcv'"),
         (LassoOLS(lam=[1, 2]), "lam must be a finite number"),
         (LassoOLS(0.5, lam=0.01, lam_min_ratio=0.5), "beyond.*pass a smaller lam_min_ratio"),
         (LassoOLS(correction="aic"), "correction must be"),
+        (LassoOLS(correction="faces"), "for best subset selection.*use 'paper', 'sharp' or 'none'"),
         (LassoOLS(fit_intercept="no"), "fit_intercept must be True or False"),
         (RelaxedLasso(phi=2), "phi must be"),
         (RelaxedLasso(margin=-1), "margin must be"),

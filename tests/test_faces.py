@@ -109,8 +109,10 @@ def test_bad_input_names_its_cause():
     X, y = problem(5)
     with pytest.raises(ValueError, match="runners_up=True"):
         swap_df(best_subset_path(X, y), 1.0)
-    with pytest.raises(ValueError, match="best_subset_path"):
+    with pytest.raises(ValueError, match="is for best subset selection"):
         tune(lasso_path(X, y), 1.0, correction="faces")
+    with pytest.raises(ValueError, match="best_subset_path"):
+        swap_df(lasso_path(X, y), 1.0)
     with pytest.raises(ValueError, match="width"):
         swap_df(best_subset_path(X, y, runners_up=True), 1.0, width=0)
     repeated = best_subset_path(np.c_[X, X], y, runners_up=True)

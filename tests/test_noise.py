@@ -103,6 +103,19 @@ def test_the_default_survives_where_gcv_collapses():
     assert gcv < 0.3 * SIGMA and default == pytest.approx(SIGMA, rel=0.2)
 
 
+@pytest.mark.parametrize("p", [10, 49, 50, 500])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_centring_costs_one_row_and_does_not_pass_for_an_exact_fit(p, dtype):
+    X, y = (part.astype(dtype) for part in problem(0, 50, p, 3))
+    X, y = X - X.mean(axis=0), y - y.mean()
+    basis = null_space(np.ones((1, 50))).T
+    for rule in (estimate_sigma, noise_ceiling):
+        expected = rule(basis @ X, basis @ y)
+        assert rule(X, y) == pytest.approx(expected, rel=1e-4) and expected > SIGMA / 5
+    assert estimate_sigma(X, y, lasso_path(X, y)) == pytest.approx(estimate_sigma(X, y), rel=1e-3)
+    assert noise_level(lasso_path(X, y)) > SIGMA / 2
+
+
 def test_the_ceiling_seldom_takes_pure_noise_for_a_dense_signal():
     problems = [problem(seed, 50, 500, 0) for seed in range(150)]
     shares = [noise_ceiling(X, y) / np.sqrt(np.mean(y**2)) for X, y in problems]

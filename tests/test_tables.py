@@ -24,6 +24,10 @@ Y = 2 * TABLE["a"] + RNG.standard_normal(30)
         (["1,5"] * 30, r"'bad' \(text such as '1,5'\).*decimal="),
         (pd.Categorical([1, 2] * 15), r"'bad' \(categories\).*get_dummies"),
         (pd.date_range("2020", periods=30), r"'bad' \(dates or times\)"),
+        ([b"u"] * 30, r"'bad' \(bytes objects\)"),
+        ([[1, 2]] * 30, r"'bad' \(list objects\)"),
+        (pd.interval_range(0, 30), r"'bad' \(Interval objects\)"),
+        ([1.0] * 29 + [pd.Timestamp("2020")], r"'bad' \(Timestamp objects\)"),
     ],
 )
 def test_a_bad_column_is_named_in_fit_and_in_predict(column, message):
@@ -41,6 +45,36 @@ def test_faults_in_y_in_arrays_and_in_many_columns():
         RelaxedLasso().fit(TABLE, ["yes", "no"] * 15)
     with pytest.raises(ValueError, match=r"in columns 0 \(30 of 30 rows\), 1 .* and 4 more"):
         RelaxedLasso().fit(np.full((30, 12), np.nan), Y)
+
+
+def test_in_a_list_only_the_column_with_text_is_blamed():
+    with pytest.raises(ValueError, match=r"in column 1 \(text such as 'u'\)\."):
+        RelaxedLasso().fit([[1, "u"], [2, "v"], [4, "w"]], [1, 2, 3])
+
+
+def test_a_table_with_no_columns_is_refused():
+    with pytest.raises(ValueError, match="X has no columns"):
+        RelaxedLasso().fit(TABLE[[]], Y)
+
+
+def test_columns_that_are_labelled_by_numbers_keep_their_labels():
+    table = TABLE.set_axis([2, 1, 0], axis=1)
+    model = RelaxedLasso(keep="0").fit(table, Y)
+    assert model.coef_table().index[0] == "2" and model.coef_table().kept["0"]
+    assert_allclose(model.predict(table), RelaxedLasso(keep="c").fit(TABLE, Y).predict(TABLE))
+    with pytest.raises(ValueError, match="same order"):
+        model.predict(table[[1, 2, 0]])
+    with pytest.raises(ValueError, match="pass the name as text: '0' or '2'"):
+        RelaxedLasso(keep=0).fit(table, Y)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_same_rows_in_another_order_get_a_warning():
+    with pytest.warns(UserWarning, match=r"paired by position.*y\.loc\[X\.index\]") as caught:
+        RelaxedLasso().fit(TABLE, Y[::-1])
+    assert caught[0].filename == __file__
+    RelaxedLasso().fit(TABLE[::-1], Y[::-1])
+    RelaxedLasso().fit(TABLE[10:], Y[10:].reset_index(drop=True))
 
 
 def test_masked_entries_are_missing():
@@ -86,5 +120,7 @@ def test_the_reduced_problem_has_the_inner_products_of_the_residuals():
 
 @pytest.mark.parametrize(("unit", "size"), [(1e-170, "small"), (1e170, "large")])
 def test_units_that_cannot_be_squared_are_refused(unit, size):
-    with pytest.raises(ValueError, match=f"too {size} to square"):
+    with pytest.raises(ValueError, match=f"X has values too {size}.* 1e-60 and 1e.60"):
         RelaxedLasso().fit(TABLE.assign(a=unit * TABLE["a"]), Y)
+    with pytest.raises(ValueError, match=f"y has values too {size}"):
+        RelaxedLasso().fit(TABLE, unit * Y)

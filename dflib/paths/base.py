@@ -125,5 +125,8 @@ def column_norms(columns: Array, name: str) -> Array:
     too_small = squares.min() < SMALLEST_SQUARE and columns[:, squares < SMALLEST_SQUARE].any()
     if too_small or squares.max() > 1 / SMALLEST_SQUARE:
         size = "small" if too_small else "large"
-        raise ValueError(f"{name} has values too {size} to square in float64; change its units")
+        raise ValueError(
+            f"{name} has values too {size}: a column's length must lie between "
+            f"{SMALLEST_SQUARE**0.5:g} and {SMALLEST_SQUARE**-0.5:g}, or be 0; change its units"
+        )
     return np.sqrt(squares)

@@ -1,5 +1,7 @@
 """What a model with a Gaussian coefficient on every column says about the noise level."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import lapack, qr
@@ -16,6 +18,8 @@ CAUTIOUS_DROP, BOLD_DROP = 2.0, 0.15
 NOISE_TO_SIGNAL = np.logspace(-4, 3, 225)
 #: What a projection leaves of X is rounding error, if it is below this share of X.
 SPANNED = 1e-10
+#: A column is centred if its mean is below this share of its size, which allows for float32.
+CENTRED = 1e-6
 
 
 def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> float:
@@ -38,11 +42,10 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> 
     >>> round(noise_ceiling(X, y))  # a little above the true 3
     4
     """
-    X = as_design(X)
-    y = as_vector(y, "y", len(X))
+    X, y, path = noisy_rows(X, y, path)
     evidence = 0.0
     if path is not None:
-        strong, evidence = _strong_columns(path, X.shape)
+        strong, evidence = _strong_columns(path)
         X, y = _project_out(X, y, strong)
     if not (y.any() and X.any()):
         return float(np.sqrt(np.mean(y**2)))
@@ -52,12 +55,39 @@ def noise_ceiling(X: ArrayLike, y: ArrayLike, path: LassoPath | None = None) -> 
     return float(sigma[log_likelihood >= log_likelihood.max() - drop].max())
 
 
+def noisy_rows(
+    X: ArrayLike, y: ArrayLike, path: LassoPath | None
+) -> tuple[Array, Array, LassoPath | None]:
+    """The checked arguments, less one row if X and y are centred.
+
+    Centring leaves no noise along the constant vector, which would pass for evidence that σ is 0.
+    """
+    X = as_design(X)
+    (n, p), y = X.shape, as_vector(y, "y", len(X))
+    if path is not None and not isinstance(path, LassoPath):
+        raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
+    if path is not None and (n, p) != (path.n_samples, path.n_features):
+        raise ValueError(
+            f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
+        )
+    if not (_centred(y) and _centred(X)):
+        return X, y, path
+    # A reflection takes that vector to the first axis, and keeps every inner product.
+    X, y = (part[1:] - part[0] / (1 + np.sqrt(n)) for part in (X, y))
+    return X, y, None if path is None else replace(path, n_samples=n - 1)
+
+
 def doubt(X: Array, y: Array) -> float:
     """The posterior standard deviation of log σ, if the share of noise is uniform beforehand."""
     log_likelihood, sigma = _profile(X, y)
     prior = NOISE_TO_SIGNAL / (1 + NOISE_TO_SIGNAL) ** 2
     posterior = prior * np.exp(log_likelihood - log_likelihood.max())
     return float(np.sqrt(np.cov(np.log(sigma), aweights=posterior, ddof=0)))
+
+
+def _centred(columns: Array) -> bool:
+    sizes = np.abs(columns).max(axis=0)
+    return bool(sizes.any() and np.all(np.abs(columns.mean(axis=0)) <= CENTRED * sizes))
 
 
 def _profile(X: Array, y: Array) -> tuple[Array, Array]:
@@ -78,15 +108,9 @@ def _profile(X: Array, y: Array) -> tuple[Array, Array]:
     return log_likelihood, length * np.sqrt(theta * quadratic / n)
 
 
-def _strong_columns(path: LassoPath, shape: tuple[int, ...]) -> tuple[NDArray[np.intp], float]:
+def _strong_columns(path: LassoPath) -> tuple[NDArray[np.intp], float]:
     """The refit with the most log-likelihood, at a price of log p a column, and its net gain."""
-    if not isinstance(path, LassoPath):
-        raise ValueError(f"path must come from lasso_path; got {type(path).__name__}")
-    n, p = shape
-    if (n, p) != (path.n_samples, path.n_features):
-        raise ValueError(
-            f"path is for a {path.n_samples} by {path.n_features} design, but X is {n} by {p}"
-        )
+    n, p = path.n_samples, path.n_features
     with np.errstate(divide="ignore", invalid="ignore"):  # y may be zero, or be fitted exactly
         gain = n / 2 * np.log(path.refit_rss[0] / path.refit_rss) - np.log(max(p, 2)) * path.dims
     best = np.argmax(np.where(path.dims < n / 2, gain, -np.inf))

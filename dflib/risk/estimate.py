@@ -176,6 +176,11 @@ def _smoother(path: Path, sigma: float, correction: str, phi: float | None) -> K
             f"correction must be 'paper', 'sharp', 'faces' or 'none'; got {correction!r}"
         )
     if correction == "faces":
+        if isinstance(path, LassoPath):
+            raise ValueError(
+                "correction='faces' is for best subset selection, as the lasso has no residual R; "
+                "use 'paper', 'sharp' or 'none'"
+            )
         return face_kernels(path, sigma)
     if correction == "none" or phi == 1:
         return Kernels(np.empty(0), np.empty(0), 0.0)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dflib._validate import Array, as_design, as_vector
+from dflib._validate import Array
 from dflib.paths import LassoPath, lasso_path
-from dflib.risk.dense import doubt, noise_ceiling
+from dflib.risk.dense import doubt, noise_ceiling, noisy_rows
 
 #: The guarded rule adds this many standard errors to log GCV.
 GUARD = 2.5
@@ -20,6 +20,8 @@ HEDGE_FLOOR = 0.2
 #: If the squared correlations of y with the columns average this many times 1/n, the signal lies
 #: along a direction that they share. That looks like a dense signal, but needs no hedge.
 SHARED = 3.0
+#: An RSS below this share of ‖y‖² is rounding error.
+EXACT = 1e-24
 
 
 class Noise(NamedTuple):
@@ -35,7 +37,8 @@ def estimate_sigma(
     """The estimators' default noise level, which survives p ≥ n.
 
     It starts from the smaller of :func:`noise_level`, which is too large if the lasso cannot find
-    the signal, and :func:`~dflib.risk.noise_ceiling`. There is no intercept and no scaling.
+    the signal, and :func:`~dflib.risk.noise_ceiling`. There is no intercept and no scaling,
+    but if X and y are both centred, that costs one degree of freedom.
 
     Parameters
     ----------
@@ -55,8 +58,7 @@ def estimate_sigma(
     >>> round(estimate_sigma(X, y), 1)
     0.5
     """
-    X = as_design(X)
-    y = as_vector(y, "y", len(X))
+    X, y, path = noisy_rows(X, y, path)
     path = lasso_path(X, y) if path is None else path
     guarded = noise_fit(path, "guarded")
     sigma = min(guarded.sigma, noise_ceiling(X, y, path))
@@ -65,6 +67,9 @@ def estimate_sigma(
 
 def noise_level(path: LassoPath, rule: str = "guarded") -> float:
     r"""Estimate σ by :math:`\sqrt{\mathrm{RSS} / (n - \dim)}` for one lasso fit on the path.
+
+    If the path ends in an exact fit with n - 1 columns, the data were centred, and n is taken as
+    one less. Any shorter exact fit gives 0: look for repeated rows, or a column that leaks y.
 
     Parameters
     ----------
@@ -93,11 +98,18 @@ def noise_fit(path: LassoPath, rule: str) -> Noise:
     if rule not in ("guarded", "gcv"):
         raise ValueError(f"rule must be 'guarded' or 'gcv'; got {rule!r}")
     rss, dim = _lower_ends(path), path.dims
-    free = np.maximum(path.n_samples - dim, 0)
+    centred = 1 < dim[-1] == path.n_samples - 1 and path.refit_rss[-1] <= EXACT * path.refit_rss[0]
+    free = np.maximum(path.n_samples - centred - dim, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         score = np.log(rss / free**2) + (rule == "guarded") * GUARD * 2 * np.sqrt(dim) / free
     best = np.argmin(np.where(free > 0, score, np.inf))
     return Noise(float(np.sqrt(rss[best] / free[best])), int(best))
+
+
+def freedom_behind(path: LassoPath, sigma: float) -> int:
+    """The residual degrees of freedom of the first fit that leaves no more than ``sigma``."""
+    free = path.n_samples - path.dims
+    return int(free[_lower_ends(path) <= free * sigma**2].max(initial=free[-1]))
 
 
 def _lower_ends(path: LassoPath) -> Array:

@@ -2,7 +2,8 @@
 
 By the theorem for lasso-OLS, the mean of the search df over a bin of log λ is the mean gain in the
 count across the bin, over its width. That is far less noisy than the covariance definition.
-Each setting keeps one design, as df is defined for that. New designs would average the peaks away.
+Each setting is run on one fixed design, for which df is defined. The dealt ones are also run on a
+new design for each data set, which averages the peaks away.
 """
 
 import numpy as np
@@ -19,20 +20,24 @@ WIDTH = 0.1
 BATCH, MOST, PRECISION = 1000, 20000, 0.05
 
 
-def data_sets(setting):
+def data_sets(setting, fixed):
     X, mu, _ = draw(setting, 0)
     for number in range(1, MOST + 1):
-        yield X, mu + setting.sigma * generator(setting, number).standard_normal(setting.n)
+        if fixed:
+            yield X, mu + setting.sigma * generator(setting, number).standard_normal(setting.n)
+        else:
+            yield draw(setting, number)[::2]
 
 
 def precise(errors):
     return sem(errors["sharp"]).max() < PRECISION * np.abs(np.mean(errors["paper"], axis=0)).max()
 
 
-def largest_bias(setting):
+def largest_bias(case):
+    setting, fixed = case
     edges = np.arange(np.log(setting.sigma) - 5, 4, WIDTH)
     errors = {"paper": [], "sharp": []}
-    for count, (X, y) in enumerate(data_sets(setting), 1):
+    for count, (X, y) in enumerate(data_sets(setting, fixed), 1):
         path = dflib.lasso_path(X, y)
         gained = -np.diff(path.dim(np.exp(edges)))
         for name, sigma in [("paper", None), ("sharp", setting.sigma)]:
@@ -41,7 +46,7 @@ def largest_bias(setting):
             errors[name].append((area - gained) / WIDTH)
         if count % BATCH == 0 and precise(errors):
             break
-    row = label(setting) | {"replicates": count}
+    row = label(setting) | {"fixed": fixed, "replicates": count}
     for name, error in errors.items():
         bias = np.mean(error, axis=0)
         worst = np.abs(bias).argmax()
@@ -55,6 +60,6 @@ if __name__ == "__main__":
         f"The largest absolute bias in df over bins of {WIDTH} in log lambda, and where it is. "
         "Noise makes a largest value too large."
     )
-    independent = [s for s in HARD if s.rho == 0]
-    strong = [s for s in DEALT + NARROW + independent if s.sigma <= 0.2 and s.alpha > 0]
-    write(__file__, largest_bias, strong, note)
+    strong = [s for s in DEALT + NARROW + HARD if s.sigma <= 0.2 and s.alpha > 0]
+    cases = [(s, 1) for s in strong] + [(s, 0) for s in strong if s in DEALT]
+    write(__file__, largest_bias, cases, note)
