@@ -85,6 +85,25 @@ def test_columns_that_are_all_strong_are_not_shrunk(size):
     assert best.dim == 4 and best.phi * best.lam < 1e-6
 
 
+@pytest.mark.parametrize("settings", [{}, {"phi": 0, "margin": 1, "temperature": 4}], ids=str)
+@pytest.mark.parametrize("strong", [1e2, 1e4, 1e10])
+def test_a_very_strong_column_does_not_hide_a_weaker_one(strong, settings):
+    found = 0
+    for seed in range(50):
+        X, _, noise = problem(seed, n=100, p=10, size=0)
+        path = lasso_path(X, SIGMA * X[:, :2] @ [strong, 6] + noise)
+        found += 1 in path.support(tune_relaxed(path, SIGMA, **settings).lam)
+    assert found >= 48
+
+
+def test_a_gap_with_only_noise_below_it_keeps_its_weight():
+    sizes = []
+    for seed in range(50):
+        X, _, noise = problem(seed, n=100, p=10, size=0)
+        sizes.append(tune_relaxed(lasso_path(X, 100 * X[:, 0] + noise), SIGMA).dim)
+    assert sizes.count(1) >= 45
+
+
 def test_the_choice_has_the_units_of_y():
     X, _, y = problem(0)
     small, large = (tune_relaxed(lasso_path(X, c * y), c * SIGMA) for c in (1e-3, 1e3))

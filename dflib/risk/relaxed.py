@@ -15,6 +15,8 @@ HEADROOM = 1.5
 LOWEST_START = 2.0
 #: They are at most this far apart in log λ.
 STEP = 0.05
+#: A segment is a gap in the path if its ends are further apart than this ratio.
+GAP = 3.0
 
 
 def tune_relaxed(
@@ -31,6 +33,8 @@ def tune_relaxed(
     Here log λ gets the density :math:`\sqrt\lambda \exp(-\text{score} / T\sigma^2)`, at the
     temperature T. The choice is the λ at its mean, with the best phi for that λ. Without the root,
     the long and flat end of the path would outweigh the rest whenever the columns are few.
+    But with it, a very strong column would draw the centre up, and hide weaker ones. So if a column
+    stands out from the noise below a gap in the path, the λ high in that gap get no weight.
 
     With ``phi=0`` the fit leaps at the first knot, and a centre just below it pays for a whole
     column. So if the empty model has the least risk estimate, it is kept.
@@ -74,4 +78,13 @@ def _log_edges(path: LassoPath, sigma: float) -> Array:
     # Else the empty model would lose its share just when y is too small to hold any signal.
     start = max(path.lam_max, LOWEST_START * sigma / np.sqrt(path.shrinkage[1]))
     bottom, top = np.log([max(lowest, path.lam_min), HEADROOM * start])
-    return np.unique(np.concatenate([np.arange(top, bottom, -STEP), np.log(path.knots), [bottom]]))
+    edges = np.unique(np.concatenate([np.arange(top, bottom, -STEP), np.log(path.knots), [bottom]]))
+    return edges[edges <= np.log(HEADROOM * _knot_below_gap(path, sigma))]
+
+
+def _knot_below_gap(path: LassoPath, sigma: float) -> float:
+    """The lower end of the last gap that has columns standing out below it; else infinity."""
+    price = 2 * np.log(path.n_features) + 2  # of a column, in σ²: noise seldom gains so much
+    priced = path.refit_rss + price * sigma**2 * path.dims
+    knots = path.knots[: np.argmin(np.where(path.dims < path.n_samples / 2, priced, np.inf))]
+    return float(knots[1:][knots[:-1] > GAP * knots[1:]].min(initial=np.inf))

@@ -67,7 +67,7 @@ def kernels(path: Path, sigma: float | None = None, *, widen: float = 1.0) -> Ke
         return Kernels(centres, widths, 1 / path.q)
     sigma = as_sigma(sigma)
     if isinstance(path, LassoPath) and len(at):
-        return _sharp_on_lasso(path, sigma, lower, Kernels(centres, widths, 1.0))
+        return _sharp_on_lasso(path, sigma, lower, np.interp(np.log(path.knots), centres, widths))
     gain = np.abs(path.refit_rss[at] - path.refit_rss[at + 1])
     with np.errstate(divide="ignore"):
         cap = SHARP_CAP * sigma / (path.q * np.sqrt(gain))
@@ -119,9 +119,9 @@ def search_df(
 
 
 def _sharp_on_lasso(
-    path: LassoPath, sigma: float, lower: NDArray[np.int64], paper: Kernels
+    path: LassoPath, sigma: float, lower: NDArray[np.int64], paper_widths: NDArray[np.float64]
 ) -> Kernels:
-    """The sharper smoother's kernels, from the paper's and the lower envelope that they lie on."""
+    """The sharper kernels, from the lower envelope and the paper's width at each knot."""
     # That envelope counts a rise too late, and the upper one counts it too early.
     upper = np.minimum(np.maximum.accumulate(path.dims), path.dims[-1])
     rises = np.diff(lower + upper) / 2
@@ -129,7 +129,7 @@ def _sharp_on_lasso(
     log_knots, rss, n = np.log(path.knots[at]), path.refit_rss / sigma**2, path.n_samples
     z_squared = np.abs(rss[at] - rss[at + 1])
     noise_share = n / np.clip(rss, n, n / NARROWEST)
-    widths = np.sqrt(np.interp(log_knots, paper.centres, paper.widths) / np.maximum(z_squared, 1))
+    widths = np.sqrt(paper_widths[at] / np.maximum(z_squared, 1))
     widths *= noise_share[0] * noise_share[at + 1]
     # Blurring spreads the jumps that noise makes downhill, so their kernels start further up.
     slope = (SHIFT * (1 - z_squared) - path.dims[at + 1] / n) * np.exp(-z_squared / FADE)

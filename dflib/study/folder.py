@@ -32,7 +32,7 @@ from dflib.study.cells import Cell
 from dflib.study.designs import Array
 from dflib.study.replicate import RECORDS
 
-FORMAT = 5
+FORMAT = 6
 SETTINGS, DATABASE, LOCK, PARTIAL = "settings.json", "replicates.sqlite", "lock", "partial.tmp"
 CHUNK = 1000  # records held in memory at once
 
