@@ -78,14 +78,14 @@ def test_the_papers_choices_are_available_by_name():
     assert model.lam_ == pytest.approx(dflib.tune(path, model.sigma_).lam)
 
 
-@pytest.mark.filterwarnings("ignore:.*more columns than rows")
 @pytest.mark.parametrize("model", [LassoOLS(), RelaxedLasso(), BestSubset(max_size=1)], ids=str)
 def test_the_hedge_can_be_turned_off(model):
     X = np.random.default_rng(1).standard_normal((80, 800))
     y = X[:, :30].sum(axis=1)
     model = clone(model).set_params(fit_intercept=False, standardize=False, lam=1e6)
-    hedged = model.fit(X, y).sigma_
-    unhedged = model.set_params(sigma="unhedged").fit(X, y).sigma_
+    with pytest.warns(TuningWarning, match="more columns than rows"):
+        hedged = model.fit(X, y).sigma_
+        unhedged = model.set_params(sigma="unhedged").fit(X, y).sigma_
     assert unhedged == pytest.approx(dflib.estimate_sigma(X, y, hedge=False))
     assert hedged < 0.9 * unhedged
 
