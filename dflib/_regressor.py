@@ -1,6 +1,5 @@
 """What the three estimators share: reading a table, choosing a point of a path, and reporting."""
 
-import warnings
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
@@ -10,29 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from dflib._doubts import fits_exactly, review_minimum, review_sigma
 from dflib._tables import Reduced, check_numbers, check_row_order, kept_columns, with_text_names
 from dflib._validate import as_lam, as_sigma, between
 from dflib.paths import LassoPath, Path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, minimum
-from dflib.risk.noise import EXACT, estimate_sigma, freedom_behind, noise_fit
-
-#: With fewer residual degrees of freedom, the estimate of σ can be out by a factor of two.
-FEW_RESIDUALS = 5
-#: A σ below this share of the lasso's own estimate points to a signal that the lasso misses.
-AGREEMENT = 0.75
-
-
-class TuningWarning(UserWarning):
-    """The fit is there, but its tuning is in doubt. The message says what to pass.
-
-    Examples
-    --------
-    >>> import warnings, dflib
-    >>> with warnings.catch_warnings(action="error", category=dflib.TuningWarning):
-    ...     dflib.LassoOLS().fit([[0], [1], [2]], [1, 3, 5])  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    dflib._regressor.TuningWarning: sigma cannot be estimated, because ...
-    """
+from dflib.risk.noise import EXACT, estimate_sigma, noise_fit
 
 
 class PathRegressor(RegressorMixin, BaseEstimator, ABC):
@@ -157,40 +139,13 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
         if not reduced.norms[-1]:
             return 0.0
         lasso = path if isinstance(path, LassoPath) else lasso_path(reduced.X, reduced.y)
-        if _fits_exactly(path) or _fits_exactly(lasso):
-            _warn(
-                "sigma cannot be estimated, because the predictors fit y exactly; it is taken as "
-                "0. If y is noisy, drop the columns that leak it and repeated rows, or pass sigma=."
-            )
+        if fits_exactly(path, lasso):
             return 0.0
-        plain, segment = noise_fit(lasso, "gcv" if self.sigma == "gcv" else "guarded")
-        sigma = plain
+        plain = noise_fit(lasso, "gcv" if self.sigma == "gcv" else "guarded")
+        sigma = plain.sigma
         if self.sigma != "gcv":
             sigma = estimate_sigma(reduced.X, reduced.y, lasso, hedge=self.sigma is None)
-        free = lasso.n_samples - lasso.dims[segment]
-        is_low, is_wide = sigma < AGREEMENT * plain, lasso.n_features > lasso.n_samples
-        if is_low and not is_wide:  # then σ rests on a longer fit than the lasso's own estimate
-            free = freedom_behind(lasso, sigma)
-        if lasso is path and _at_early_end(path, segment):
-            _warn(
-                "sigma is estimated at the end of the computed path, and may be too large; "
-                f"pass sigma=, or {self._longer}."
-            )
-        elif free < FEW_RESIDUALS:
-            _warn(
-                f"sigma cannot be estimated well, with residual degrees of freedom of only {free}; "
-                "pass sigma= if you know it, or use cross-validation."
-            )
-        elif _rows_are_orthogonal(reduced.X, reduced.y):
-            _warn(
-                "sigma cannot be estimated, because each row has a direction of X to itself, so "
-                "that a dense signal looks like noise; pass sigma=."
-            )
-        elif is_low and is_wide:
-            _warn(
-                "sigma cannot be estimated well: there are more columns than rows, and the signal "
-                "may be spread over many of them; pass sigma=, or compare with cross-validation."
-            )
+        review_sigma(reduced.X, reduced.y, lasso, plain, sigma)
         return sigma
 
     def _choose(self, path: Path, sigma: float) -> tuple[Estimate, Estimate]:
@@ -212,30 +167,8 @@ class PathRegressor(RegressorMixin, BaseEstimator, ABC):
                 )
             return curve, minimum(curve_at([self.lam]))
         least = minimum(curve)
-        if _at_early_end(path, int(path.segment(least.lam))):
-            _warn(f"the least risk is at the end of the computed path; pass {self._longer}.")
-        elif least.dim == path.n_samples and least.phi * least.lam == 0:
-            _warn(
-                "the least risk is at the end of the path, where the fit copies y; "
-                "unless y has almost no noise, pass a larger sigma=."
-            )
+        review_minimum(path, least, self._longer)
         return curve, tuned if sigma else least
-
-
-def _at_early_end(path: Path, segment: int) -> bool:
-    return bool(path.lam_min > 0 and segment == path.segment(path.lam_min))
-
-
-def _fits_exactly(path: Path) -> bool:
-    """Whether fewer than n columns leave no residual, which noise would never allow."""
-    return bool(path.refit_rss[path.dims < path.n_samples].min() <= EXACT * path.refit_rss[0])
-
-
-def _rows_are_orthogonal(X: NDArray, y: NDArray) -> bool:
-    """Whether XXᵀ is a multiple of the identity, judged by what it does to y."""
-    unit = y / np.linalg.norm(y)
-    image = X @ (unit @ X)
-    return bool(image @ unit > (1 - 1e-12) * np.linalg.norm(image))
 
 
 def _noiseless(path: Path, lam: ArrayLike | None, phi: float) -> Estimate:
@@ -246,7 +179,3 @@ def _noiseless(path: Path, lam: ArrayLike | None, phi: float) -> Estimate:
     rss = path.rss(lam, phi) if isinstance(path, LassoPath) else path.refit_rss[segment]
     rss = np.where(rss > EXACT * path.refit_rss[0], rss, 0.0)
     return Estimate(lam, zero + phi, dim, zero, dim + zero, rss, rss)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, TuningWarning, stacklevel=4)

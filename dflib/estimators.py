@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dflib._doubts import TuningWarning as TuningWarning
 from dflib._regressor import PathRegressor
-from dflib._regressor import TuningWarning as TuningWarning
 from dflib.paths import LassoPath, Path, SubsetPath, best_subset_path, lasso_path
 from dflib.risk.estimate import INSIDE, Estimate, risk_curve
 from dflib.risk.relaxed import MARGIN, OLS_MARGIN, OLS_TEMPERATURE, TEMPERATURE, tune_relaxed
@@ -37,7 +37,8 @@ class LassoOLS(PathRegressor):
     standardize : bool
         Select among columns scaled to norm one, so that their units do not matter.
     keep : list of names or positions, optional
-        Columns that are in every model and never penalised, at one degree of freedom each.
+        Columns that are in every model and never penalised, at one degree of freedom each. A name
+        is text, also for a column that is labelled by a number.
     lam : float, optional
         Fixes λ in :math:`\frac12\|y - X\beta\|^2 + \lambda\|\beta\|_1`, for the scaled columns.
     correction : {"sharp", "paper", "none"}
