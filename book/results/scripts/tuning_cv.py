@@ -15,7 +15,9 @@ from tuning_settings import REPORT, draw, label, write
 
 import dflib
 
-REPLICATES, WITH_LASSO_CV = 120, 4
+REPLICATES = 120
+#: LassoCV itself runs on one data set for every so many.
+TWINS_PER_LASSO_CV = 30
 
 
 def lasso_cv(X, y):
@@ -38,15 +40,15 @@ def twin(X, y):
     return predict(every, every, alphas[[errors.argmin()]])[0]
 
 
-def compare(setting):
+def compare(setting, replicates=range(REPLICATES)):
     ours, twins, gaps, warned = [], [], [], []
-    for replicate in range(REPLICATES):
+    for replicate in replicates:
         X, mu, y = draw(setting, replicate)
         with warnings.catch_warnings(record=True, action="always") as caught:
             ours.append(np.mean((dflib.RelaxedLasso().fit(X, y).predict(X) - mu) ** 2))
         warned.append(any(warning.category is dflib.TuningWarning for warning in caught))
         twins.append(np.mean((twin(X, y) - mu) ** 2))
-        if replicate < WITH_LASSO_CV:
+        if len(gaps) < len(replicates) // TWINS_PER_LASSO_CV:
             gaps.append(np.mean((lasso_cv(X, y) - mu) ** 2) - twins[-1])
     ours, twins, gaps = (np.array(losses) / setting.sigma**2 for losses in (ours, twins, gaps))
     theirs = twins.mean() + gaps.mean()
@@ -66,9 +68,12 @@ def compare(setting):
     }
 
 
-if __name__ == "__main__":
-    note = (
-        f"Risks over n sigma^2, from {REPLICATES} data sets a setting. LassoCV ran on "
-        f"{WITH_LASSO_CV} of them, and direct_ratio uses only those."
+def note(count):
+    return (
+        f"Risks over n sigma^2, from {count} data sets a setting. LassoCV ran on "
+        f"{count // TWINS_PER_LASSO_CV} of them, and direct_ratio uses only those."
     )
-    write(__file__, compare, REPORT, note)
+
+
+if __name__ == "__main__":
+    write(__file__, compare, REPORT, note(REPLICATES))

@@ -113,7 +113,7 @@ REPORT |= dict.fromkeys(SCATTERED, "scattered")
 
 def label(setting):
     """The first columns of a setting's row."""
-    return setting._asdict() | {"group": REPORT[setting]}
+    return setting._asdict() | {"group": REPORT.get(setting, "development")}
 
 
 def generator(setting, replicate):
