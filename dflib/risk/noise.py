@@ -68,8 +68,8 @@ def estimate_sigma(
 def noise_level(path: LassoPath, rule: str = "guarded") -> float:
     r"""Estimate σ by :math:`\sqrt{\mathrm{RSS} / (n - \dim)}` for one lasso fit on the path.
 
-    If the path ends in an exact fit with n - 1 columns, the data were centred, and n is taken as
-    one less. Any shorter exact fit gives 0: look for repeated rows, or a column that leaks y.
+    If the path ends in an exact fit with n - 1 columns, as on centred data, n is taken as one less.
+    Any shorter exact fit gives 0: look for repeated rows, or a column that leaks y.
 
     Parameters
     ----------
