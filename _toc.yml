@@ -31,9 +31,11 @@ parts:
       - file: book/boundaries
       - file: book/notation
       - file: book/paper
+      - file: book/estimators
       - file: book/tables
       - file: book/defaults
       - file: book/studies
+      - file: book/residual-runs
       - file: book/api
       - file: book/speed
       - file: book/references

@@ -120,6 +120,40 @@ def test_the_appendixs_options_read_other_dialects(houses, saved_as, options):
     assert predicted.to_numpy() == pytest.approx(fitted_values(houses))
 
 
+@pytest.mark.parametrize(("streets", "folds"), [(20, 10), (4, 4)])
+def test_a_group_is_kept_whole_and_is_no_predictor(houses, streets, folds):
+    street = np.arange(60) % streets
+    typed = [f"no. {k}{' ' * (row >= 30)}" for row, k in enumerate(street)]
+    houses.assign(street=typed).to_csv("houses.csv", index=False)
+    houses.to_csv("new.csv", index=False)  # new rows need no group
+    names = run(**HOUSES, group="street", new_file="new.csv")
+
+    model = names["own"][-1]
+    X = names["own"][0].transform(names["predictors"])
+    expected = RelaxedLasso(cv=folds).fit(X, houses.price, groups=[f"no. {k}" for k in street])
+    assert not any("street" in name for name in model.feature_names_in_)
+    assert model.cv_error_ == pytest.approx(expected.cv_error_)
+    assert names["predicted"].to_numpy() == pytest.approx(expected.predict(X))
+
+
+@pytest.mark.parametrize("group", ["town", "year"])
+def test_a_group_may_also_be_a_predictor(houses, group):
+    houses.assign(year=2020 + np.arange(60) % 3).to_csv("houses.csv", index=False)
+    model = run(**HOUSES | {"numbers": ["größe", "year"]}, group=group)["own"][-1]
+    assert model.cv == 3
+    assert {"year", "town_Ribe"} <= set(model.feature_names_in_)
+
+
+@pytest.mark.parametrize(
+    ("street", "message"),
+    [(["a"] * 60, "cv must be .* got 1"), (["a", "b", None] * 20, "gaps {'street': 20}")],
+)
+def test_a_group_that_cannot_make_folds_is_refused(houses, street, message):
+    houses.assign(street=street).to_csv("houses.csv", index=False)
+    with pytest.raises(ValueError, match=message):
+        run(**HOUSES, group="street")
+
+
 def test_stray_spaces_and_empty_rows_change_nothing(houses):
     text = houses.to_csv(index=False, lineterminator="\n").replace(",", " , ")
     Path("houses.csv").write_text(text + ",,,,\n\n", encoding="utf-8")

@@ -62,6 +62,10 @@ CHAPTER_TERMS = [
     ("06-best-subset", "covariance"),
     ("06-best-subset", "count"),
     ("06-best-subset", "window"),
+    ("11-residual", "on_faces"),
+    ("11-residual", "left_over"),
+    ("11-residual", "knot_rate"),
+    ("11-residual", "near_ties"),
 ]
 
 
