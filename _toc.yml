@@ -35,6 +35,7 @@ parts:
       - file: book/tables
       - file: book/defaults
       - file: book/studies
+      - file: book/study-2-cells
       - file: book/residual-runs
       - file: book/api
       - file: book/speed

@@ -73,5 +73,5 @@ def test_the_keys_reach_every_frame_and_the_controls_name_it(visit, path):
 
 
 def test_the_map_of_study_2_has_a_control_for_each_choice(visit):
-    slider = visit("book/10-study-2.html", PHONE).page.locator(".dflib-slider")
+    slider = visit("book/study-2-cells.html", PHONE).page.locator(".dflib-slider")
     assert slider.locator("[type=range], [role=radiogroup]").count() == 4
