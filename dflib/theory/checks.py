@@ -114,7 +114,10 @@ def _compare(
     # Gaps within a fixed tolerance are rounding noise, which differs between processors. So
     # neither their digits nor the choice of the entry shown may depend on them.
     noise = agree and se is None
-    shown = np.argmax(np.round(np.abs(lefts) / limits) if noise else np.round(excess, 6))
+    if noise:
+        shown = _first_of_largest(np.abs(lefts) / limits, slack=1)
+    else:
+        shown = _first_of_largest(excess if agree else excess * (excess > 1))
     a, b, limit = lefts[shown], rights[shown], limits[shown]
     digits = min(6, max(0, 1 - math.floor(math.log10(limit))))
 
@@ -135,6 +138,11 @@ def _compare(
     else:
         error = CheckFailed(f"{claim} should have been rejected: {numbers}")
         _fail(error, f"not rejected: {claim}\n  {numbers}\n  {_NOT_TOLD_APART}")
+
+
+def _first_of_largest(sizes: np.ndarray, slack: float = 0) -> int:
+    """The first entry within 0.1%, and ``slack``, of the largest: rounding breaks no tie."""
+    return int(np.argmax(sizes >= 0.999 * sizes.max() - slack))
 
 
 def _fail(error: Exception, explanation: str) -> None:

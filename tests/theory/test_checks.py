@@ -101,6 +101,21 @@ def test_rounding_noise_does_not_change_what_is_printed(capsys):
     }
 
 
+@pytest.mark.parametrize(
+    ("compare", "right", "shown"),
+    [(reject, [1, -1], "0.7000 vs 1.0000"), (check, [0.7, -0.7], "0.7000 vs 0.7000")],
+)
+def test_the_error_of_a_finite_difference_breaks_no_tie(capsys, compare, right, shown):
+    for error in 1e-5 * np.random.default_rng(2).uniform(-1, 1, (20, 2)):
+        compare("claim", [0.7, -0.7] + error, right, tol=1.4e-3)
+        assert capsys.readouterr().out.splitlines()[1].startswith(f"  {shown},")
+
+
+def test_a_failure_never_shows_an_entry_that_passes():
+    with pytest.raises(CheckFailed, match=r"-1\.0 vs 0\.0"):
+        check("claim", [0.9999, -1.0001], 0, tol=1)
+
+
 def test_true_means_pass_and_a_shift_of_eight_standard_errors_is_caught_in_each(capsys):
     samples = np.random.default_rng(1).standard_normal((100, 400))
     means, errors = samples.mean(axis=1), sem(samples, axis=1)
