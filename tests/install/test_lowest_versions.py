@@ -21,6 +21,7 @@ def test_unit_tests_on_the_lowest_versions(tmp_path):
     # A newer pyparsing warns about the oldest matplotlib, and some tests allow no warning.
     python = new_environment(tmp_path, wheel, *lowest, "pyparsing<3.3", *tools)
     assert files_not_installed(python) == []
+    run(tmp_path, python, ROOT / "book" / "_ext" / "precompile.py")  # or each worker would
     packages = ("paths", "risk", "estimators", "theory", "study", "plots")
     unit_tests = [*(ROOT / "tests").glob("test_*.py"), *(ROOT / "tests" / p for p in packages)]
     options = ("-q", "-p", "no:cacheprovider", "-n", "auto", "--maxprocesses", "4")
