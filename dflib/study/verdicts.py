@@ -189,4 +189,4 @@ class Verdicts:
 
         head = line("th", ("Ratio", "Claimed", "Ours ± s.e.", "Verdict"))
         body = "".join(line("td" if len(row) > 1 else "th", row) for row in self.rows)
-        return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        return f'<table class="verdicts"><thead>{head}</thead><tbody>{body}</tbody></table>'

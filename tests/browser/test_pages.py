@@ -19,6 +19,7 @@ def test_page_has_no_fault_on_a_phone_a_desk_or_paper(visit, path):
     found["desk"] = reader.faults()
     reader.unfold()
     found["desk, unfolded"] = reader.faults()
+    found["shaded in a sentence"] = page.locator("span.math.more-right").all_text_contents()
     reader.resize(PHONE)
     reader.rest()
     found["hidden"] = hidden_on_a_phone(page)
